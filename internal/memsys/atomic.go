@@ -1,0 +1,79 @@
+package memsys
+
+// An Op is a read-modify-write operation on one word.
+type Op uint8
+
+const (
+	Swap Op = iota
+	CompareAndSwap
+	Add
+	And
+	Or
+)
+
+// Intent returns what the operation needs of its line.
+func (op Op) Intent() Intent {
+	if op >= Add {
+		return Fetching
+	}
+	return Updating
+}
+
+// Update does op on the word at a, atomically, and returns the old value.
+// Only CompareAndSwap looks at expect; it takes the line even when it fails.
+// The caller waits until [System.ReadyForAtomic].
+func (s *System) Update(cpu int, a Addr, op Op, operand, expect uint64, now int64) (old uint64, done int64) {
+	p := &s.cpus[cpu]
+	done = s.obtain(p, s.LineOf(a), op.Intent(), now) + int64(s.spec.CPU.Atomic)
+	old = s.read(p, a)
+	switch op {
+	case CompareAndSwap:
+		if old != expect {
+			return old, done
+		}
+	case Add:
+		operand += old
+	case And:
+		operand &= old
+	case Or:
+		operand |= old
+	}
+	s.write(p, a, operand, now)
+	return old, done
+}
+
+// CompareAndSwapPair is CompareAndSwap on two neighbouring words of one line.
+func (s *System) CompareAndSwapPair(cpu int, a Addr, expect, next [2]uint64, now int64) (old [2]uint64, done int64) {
+	p := &s.cpus[cpu]
+	done = s.obtain(p, s.LineOf(a), Updating, now) + int64(s.spec.CPU.Atomic)
+	old = [2]uint64{s.read(p, a), s.read(p, a+WordBytes)}
+	if old == expect {
+		s.write(p, a, next[0], now)
+		s.write(p, a+WordBytes, next[1], now)
+	}
+	return old, done
+}
+
+// LoadLinked reads the newest value at a, never a stale one, and reserves its
+// line. The caller waits until [System.ReadyForAtomic].
+func (s *System) LoadLinked(cpu int, a Addr, now int64) (v uint64, done int64) {
+	p, line := &s.cpus[cpu], s.LineOf(a)
+	done = s.obtain(p, line, Reading, now)
+	p.reserved = line
+	return s.read(p, a), done
+}
+
+// StoreConditional writes v if the CPU still has a's line reserved. A failure
+// sends no message, so of several CPUs that race, one always wins.
+func (s *System) StoreConditional(cpu int, a Addr, v uint64, now int64) (ok bool, done int64) {
+	p := &s.cpus[cpu]
+	ok, done = p.reserved == s.LineOf(a), now+int64(s.spec.L1.Latency)
+	if ok {
+		_, done = s.Update(cpu, a, Swap, v, 0, now)
+	}
+	p.reserved = noLine
+	return ok, done
+}
+
+// Unreserve drops a CPU's reservation, as an interrupt or a switch does.
+func (s *System) Unreserve(cpu int) { s.cpus[cpu].reserved = noLine }

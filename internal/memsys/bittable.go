@@ -1,0 +1,32 @@
+package memsys
+
+import "math/bits"
+
+// A bitTable holds a small set of numbers for each line.
+type bitTable struct {
+	words  []uint64
+	stride int
+}
+
+type bitRow []uint64
+
+func newBitTable(width int) bitTable { return bitTable{stride: (width + 63) / 64} }
+
+func (t *bitTable) grow(lines int) { t.words = extend(t.words, lines*t.stride) }
+
+func (t *bitTable) row(line Line) bitRow { return t.words[int(line)*t.stride:][:t.stride] }
+
+func (r bitRow) has(i int) bool { return r[i>>6]&(1<<(i&63)) != 0 }
+func (r bitRow) add(i int)      { r[i>>6] |= 1 << (i & 63) }
+func (r bitRow) remove(i int)   { r[i>>6] &^= 1 << (i & 63) }
+
+// all yields the members in order. The one just yielded may be removed.
+func (r bitRow) all(yield func(int) bool) {
+	for i, w := range r {
+		for ; w != 0; w &= w - 1 {
+			if !yield(i<<6 + bits.TrailingZeros64(w)) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,136 @@
+package memsys
+
+import "github.com/smplab/smplab/hw/spec"
+
+// A State is the MESI state of a line in one core. Each allows all that the
+// ones before it do.
+type State uint8
+
+const (
+	Invalid State = iota
+	Shared
+	Exclusive
+	Modified
+)
+
+func (s State) String() string { return [...]string{"Invalid", "Shared", "Exclusive", "Modified"}[s] }
+
+// A Cache is a set-associative array of tags. Each set is kept in order of
+// use, so its last way is the one to evict.
+type Cache struct {
+	tags      []tag
+	setMask   uint32
+	ways      uint32
+	lineShift uint
+}
+
+// A tag is a line and its state. An empty way is zero.
+type tag uint32
+
+func makeTag(line Line, s State) tag { return tag(line)<<2 | tag(s) }
+func (t tag) line() Line             { return Line(t >> 2) }
+func (t tag) state() State           { return State(t & 3) }
+func (t tag) holds(line Line) bool   { return t.line() == line && t != 0 }
+
+func newCache(c spec.Cache, lineShift uint) Cache {
+	lines := c.Bytes >> lineShift
+	return Cache{make([]tag, lines), uint32(lines/c.Ways - 1), uint32(c.Ways), lineShift}
+}
+
+func (c *Cache) present() bool { return len(c.tags) > 0 }
+
+func (c *Cache) set(line Line) []tag {
+	return c.tags[(uint32(line)&c.setMask)*c.ways:][:c.ways]
+}
+
+// Hit reports whether the line of a is here in at least the given state, and
+// if so counts it as used. It is all that the engine's fast path asks of the
+// memory system.
+func (c *Cache) Hit(a Addr, need State) bool {
+	line := Line(a >> (c.lineShift & 31))
+	set := c.set(line)
+	for way, t := range set {
+		if t.line() == line && t.state() >= need {
+			moveToFront(set, way, t)
+			return true
+		}
+	}
+	return false
+}
+
+func moveToFront(set []tag, way int, t tag) {
+	for ; way > 0; way-- {
+		set[way] = set[way-1]
+	}
+	set[0] = t
+}
+
+// state returns the state of a line without counting it as used.
+func (c *Cache) state(line Line) State {
+	for _, t := range c.set(line) {
+		if t.holds(line) {
+			return t.state()
+		}
+	}
+	return Invalid
+}
+
+// use makes a line the most recent of its set, in state s. It returns the tag
+// that this pushed out, or zero.
+func (c *Cache) use(line Line, s State) (victim tag) {
+	set := c.set(line)
+	way := 0
+	for way < len(set)-1 && !set[way].holds(line) {
+		way++
+	}
+	if !set[way].holds(line) {
+		victim = set[way]
+	}
+	moveToFront(set, way, makeTag(line, s))
+	return victim
+}
+
+// change sets the state of a line, if it is here, and returns the state it had.
+func (c *Cache) change(line Line, s State) State {
+	set := c.set(line)
+	for way, t := range set {
+		if !t.holds(line) {
+			continue
+		}
+		if s != Invalid {
+			set[way] = makeTag(line, s)
+			return t.state()
+		}
+		for ; way < len(set)-1; way++ {
+			set[way] = set[way+1]
+		}
+		set[way] = 0 // empty ways stay last, so they are filled first
+		return t.state()
+	}
+	return Invalid
+}
+
+// state returns the core's state for a line.
+func (k *core) state(line Line) State {
+	s := k.l1.state(line)
+	if s == Invalid && k.l2.present() {
+		return k.l2.state(line)
+	}
+	return s
+}
+
+// change sets the core's state for a line that it holds, and returns the old one.
+func (k *core) change(line Line, s State) State {
+	old := k.l1.change(line, s)
+	if k.l2.present() {
+		return k.l2.change(line, s)
+	}
+	return old
+}
+
+// L1 returns a CPU's first-level cache.
+func (s *System) L1(cpu int) *Cache { return &s.coreOf(cpu).l1 }
+
+// State returns the state of a's line in a CPU's caches. A stale copy counts
+// as Invalid here; see [System.Stale].
+func (s *System) State(cpu int, a Addr) State { return s.coreOf(cpu).state(s.LineOf(a)) }

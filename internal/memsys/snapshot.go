@@ -1,0 +1,67 @@
+package memsys
+
+import "encoding/binary"
+
+// CopyFrom makes s the same state as from, reusing its storage. Both must
+// have come from the same arguments to [New]. Trace stays as it is.
+func (s *System) CopyFrom(from *System) {
+	s.Words = append(s.Words[:0], from.Words...)
+	s.Counters, s.Signals = from.Counters, s.Signals[:0]
+	for i := range s.cpus {
+		p, q := &s.cpus[i], &from.cpus[i]
+		p.stores = append(p.stores[:0], q.stores...)
+		p.watched, p.reserved = q.watched, q.reserved
+		p.tx.active, p.tx.outcome = q.tx.active, q.tx.outcome
+		p.tx.used = append(p.tx.used[:0], q.tx.used...)
+		p.tx.writes = append(p.tx.writes[:0], q.tx.writes...)
+	}
+	for i := range s.cores {
+		k, q := &s.cores[i], &from.cores[i]
+		copy(k.l1.tags, q.l1.tags)
+		copy(k.l2.tags, q.l2.tags)
+		k.stale = append(k.stale[:0], q.stale...)
+	}
+	for i := range s.chips {
+		copy(s.chips[i].tags, from.chips[i].tags)
+	}
+	s.lines = append(s.lines[:0], from.lines...)
+	s.holders.words = append(s.holders.words[:0], from.holders.words...)
+	s.inChips.words = append(s.inChips.words[:0], from.inChips.words...)
+	s.homes = append(s.homes[:0], from.homes...)
+	s.dram = append(s.dram[:0], from.dram...)
+	s.busFree = from.busFree
+	copy(s.portFree, from.portFree)
+}
+
+// AppendKey appends to key all that decides which values later loads, stores
+// and atomics can see, as long as no line is evicted. Two states with equal
+// keys differ only in timing. Reservations, transactions and DMA are left out.
+func (s *System) AppendKey(key []byte) []byte {
+	for _, w := range s.Words {
+		key = binary.AppendUvarint(key, w)
+	}
+	for i := range s.cpus {
+		key = append(key, byte(len(s.cpus[i].stores)))
+		for _, store := range s.cpus[i].stores {
+			key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(store.Addr)), store.Value)
+		}
+	}
+	if !s.weak {
+		return key // no copy can go stale, so it does not matter who has one
+	}
+	for i := range s.cores {
+		k := &s.cores[i]
+		for line := range Line(len(s.lines)) {
+			at := k.findStale(line)
+			if at < 0 {
+				key = append(key, byte(k.state(line)))
+				continue
+			}
+			key = append(key, byte(Modified+1))
+			for _, w := range k.stale[at].words[:s.lineWords()] {
+				key = binary.AppendUvarint(key, w)
+			}
+		}
+	}
+	return key
+}

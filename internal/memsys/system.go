@@ -1,0 +1,187 @@
+// Package memsys is the memory system: caches, the coherence protocol, the
+// interconnect, store buffers and invalidate queues.
+//
+// It is one deterministic state machine with no goroutines and no clock. A
+// caller makes a step happen at a time of its choosing and learns when the
+// step is over. The engine in package hw makes steps in time order; the litmus
+// runner copies the state and tries every order.
+//
+// Caches hold tags and states only. Values live in one flat memory, but for
+// those in a store buffer, a stale line or a transaction. A miss takes effect
+// when it is issued: requests for a line are served first come, first served,
+// so that is also the order in which the hardware would finish them.
+//
+// Start reading at [System.Load] in access.go, then mesi.go.
+package memsys
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/smplab/smplab/hw/spec"
+)
+
+// An Addr is a physical address in bytes. Accesses are whole, aligned words.
+type Addr uint32
+
+// A Line is the number of a cache line in physical memory.
+type Line uint32
+
+const (
+	WordBytes = 8
+	PageBytes = 4096 // the unit in which memory belongs to a socket
+
+	// Never is a time that does not come.
+	Never int64 = math.MaxInt64 >> 11
+
+	noLine       = ^Line(0)
+	maxLineWords = 128 / WordBytes
+)
+
+// A System is the memory system of one machine.
+type System struct {
+	// Words is memory: the newest value of each word that has left its
+	// writer's store buffer.
+	Words    []uint64
+	Counters Counters
+	// Signals collects what the caller must act on. The caller empties it.
+	Signals []Signal
+	// Trace, if set, is told of every message and transition.
+	Trace func(Event)
+
+	spec         spec.Machine
+	weak         bool
+	writeThrough bool
+	lineShift    uint
+	sockets      int
+
+	cpus    []processor
+	cores   []core
+	chips   []Cache // the shared second levels, if any
+	lines   []lineInfo
+	holders bitTable // by line: the cores that cache it
+	inChips bitTable // by line: the chips whose shared level has it
+	homes   []uint8  // by page: the socket whose memory holds it
+	dram    []uint64 // what a device sees, kept only if DMA is not coherent
+
+	busFree  int64   // when the bus is next free
+	portFree []int64 // the same for each crossbar port: cores, then banks
+}
+
+// A processor is what one hardware thread has to itself.
+type processor struct {
+	id, core int
+	stores   []BufferedStore // oldest first
+	watched  Line            // see [System.Watch]
+	reserved Line            // by load-linked
+	tx       transaction
+}
+
+// A core is the unit of coherence: its caches have one state for a line.
+type core struct {
+	id, chip, socket int
+	firstCPU, endCPU int
+	l1               Cache
+	l2               Cache       // holds all that l1 does; absent unless private
+	stale            []StaleLine // oldest first
+}
+
+// A lineInfo is the directory entry of a line. A bus has no directory, but
+// asking every cache would give the same answers.
+type lineInfo struct {
+	homeFree int64 // when its home can take the next request
+	queued   int64 // cycles that requests for it spent queueing
+	copies   int16 // cores that hold it
+	owned    bool  // the one copy is Exclusive or Modified
+}
+
+// New returns a memory system with cold caches and no memory. The machine
+// must be valid.
+func New(m spec.Machine, model spec.Model, cpus int) *System {
+	t, last := m.Topology, cpus-1
+	s := &System{
+		spec:         m,
+		weak:         model == spec.Weak,
+		writeThrough: m.Coherence.Protocol == spec.WriteThrough,
+		lineShift:    uint(bits.TrailingZeros(uint(m.Coherence.LineBytes))),
+		sockets:      t.Socket(last) + 1,
+		cpus:         make([]processor, cpus),
+		cores:        make([]core, t.Core(last)+1),
+	}
+	for i := range s.cpus {
+		s.cpus[i] = processor{id: i, core: t.Core(i), watched: noLine, reserved: noLine}
+	}
+	for i := range s.cores {
+		first := i * t.ThreadsPerCore
+		s.cores[i] = core{
+			id: i, chip: t.Chip(first), socket: t.Socket(first),
+			firstCPU: first, endCPU: min(first+t.ThreadsPerCore, cpus),
+			l1: newCache(m.L1, s.lineShift),
+		}
+		if !t.SharedL2 {
+			s.cores[i].l2 = newCache(m.L2, s.lineShift)
+		}
+	}
+	if t.SharedL2 {
+		for range t.Chip(last) + 1 {
+			s.chips = append(s.chips, newCache(m.L2, s.lineShift))
+		}
+	}
+	if m.Interconnect.Kind == spec.Crossbar {
+		s.portFree = make([]int64, len(s.cores)+m.Interconnect.Banks)
+	}
+	s.holders, s.inChips = newBitTable(len(s.cores)), newBitTable(len(s.chips))
+	return s
+}
+
+// Grow makes memory at least size bytes long. New words are zero, and new
+// pages go to the sockets in turn.
+func (s *System) Grow(size Addr) {
+	lines := int(s.LineOf(size-1)) + 1
+	if lines <= len(s.lines) {
+		return
+	}
+	s.Words = extend(s.Words, lines*s.lineWords())
+	if !s.spec.Devices.CoherentDMA {
+		s.dram = extend(s.dram, len(s.Words))
+	}
+	s.lines = extend(s.lines, lines)
+	s.holders.grow(lines)
+	s.inChips.grow(lines)
+	for page := len(s.homes); page*PageBytes < len(s.Words)*WordBytes; page++ {
+		s.homes = append(s.homes, uint8(page%s.sockets))
+	}
+}
+
+func extend[T any](s []T, n int) []T { return append(s, make([]T, n-len(s))...) }
+
+// SetHome puts the page that holds a in a socket's memory.
+func (s *System) SetHome(a Addr, socket int) { s.homes[a/PageBytes] = uint8(socket) }
+
+// Poke sets a word from outside the machine. No cache state changes, but a
+// CPU that watches the word is woken.
+func (s *System) Poke(a Addr, v uint64, now int64) {
+	s.Words[a/WordBytes] = v
+	if s.dram != nil {
+		s.dram[a/WordBytes] = v
+	}
+	line := s.LineOf(a)
+	for k := range s.holders.row(line).all {
+		s.disturb(&s.cores[k], line, written, nobody, now)
+	}
+}
+
+// LineOf returns the line that holds a.
+func (s *System) LineOf(a Addr) Line { return Line(a >> s.lineShift) }
+
+// AddrOf returns the first address of a line.
+func (s *System) AddrOf(line Line) Addr { return Addr(line) << s.lineShift }
+
+func (s *System) lineWords() int { return 1 << s.lineShift / WordBytes }
+
+// wordsOf returns a line's part of mem, which is s.Words or s.dram.
+func (s *System) wordsOf(mem []uint64, line Line) []uint64 {
+	return mem[s.AddrOf(line)/WordBytes:][:s.lineWords()]
+}
+
+func (s *System) coreOf(cpu int) *core { return &s.cores[s.cpus[cpu].core] }
