@@ -1,0 +1,89 @@
+// Package textfile reads text as people save it. Every file reader in smplab
+// goes through it, and so sees only UTF-8 with "\n" line ends.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Read returns the text of the file at path, which may have up to limit bytes.
+// An error starts with the path.
+func Read(path string, limit int) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", describe(path, err)
+	}
+	defer f.Close()
+	return ReadFrom(f, path, limit)
+}
+
+// ReadFrom is [Read] for a stream, which errors call name.
+func ReadFrom(r io.Reader, name string, limit int) (string, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+	if err != nil {
+		return "", describe(name, err)
+	}
+	if len(data) > limit {
+		return "", fmt.Errorf("%s: larger than the limit of %d bytes; check that it is the file you meant", name, limit)
+	}
+	if enc := detect(data); enc != nil {
+		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+			return "", describe(name, err)
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return "", fmt.Errorf("%s: not a text file; save it as plain text", name)
+	}
+	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
+	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), nil
+}
+
+func describe(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: cannot read it: %w; check the path", name, err)
+}
+
+// detect returns the encoding of data, or nil for UTF-8. Numbers and keywords
+// are ASCII in every format that we read, so taking any legacy code page for
+// Windows-1252 can garble only titles and comments.
+func detect(data []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), starts("\xfe\xff"):
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case mostlyZero(data, 1) && !mostlyZero(data, 0):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case mostlyZero(data, 0) && !mostlyZero(data, 1):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case !utf8.Valid(data):
+		return charmap.Windows1252
+	}
+	return nil
+}
+
+// mostlyZero looks at every second byte: in UTF-16, the high halves of ASCII.
+func mostlyZero(data []byte, first int) bool {
+	zeros := 0
+	for i := first; i < len(data); i += 2 {
+		if data[i] == 0 {
+			zeros++
+		}
+	}
+	return zeros > len(data)/4
+}

@@ -1,0 +1,34 @@
+package textfile
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestEveryEncodingGivesTheSameText(t *testing.T) {
+	for name, data := range map[string]string{
+		"UTF-8":           "é 1\n2",
+		"BOM":             "\ufeffé 1\n2",
+		"CRLF":            "é 1\r\n2",
+		"CR":              "é 1\r2",
+		"Windows-1252":    "\xe9 1\n2",
+		"UTF-16LE":        "\xff\xfe\xe9\x00 \x001\x00\n\x002\x00",
+		"UTF-16BE":        "\xfe\xff\x00\xe9\x00 \x001\x00\n\x002",
+		"UTF-16 unmarked": "\xe9\x00 \x001\x00\n\x002\x00",
+	} {
+		if got, err := ReadFrom(strings.NewReader(data), name, 100); err != nil || got != "é 1\n2" {
+			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
+
+func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
+	for data, want := range map[string]string{
+		"\x7fELF\x00\x01":       "f: not a text file",
+		strings.Repeat("x", 11): "f: larger than the limit of 10 bytes",
+	} {
+		if _, err := ReadFrom(strings.NewReader(data), "f", 10); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
