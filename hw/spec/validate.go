@@ -77,6 +77,9 @@ func (m Machine) checkRanges() error {
 }
 
 func (m Machine) checkCaches() error {
+	if n := m.CPU.TLBEntries; !powerOfTwo(n) {
+		return keyError("cpu.tlb_entries", "is %d; it must be a power of two", n)
+	}
 	line := m.Coherence.LineBytes
 	if !powerOfTwo(line) {
 		return keyError("coherence.line_bytes", "is %d; it must be 16, 32, 64 or 128", line)

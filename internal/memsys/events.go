@@ -80,3 +80,24 @@ func (s *System) HottestLine() (a Addr, queued int64) {
 	}
 	return a, queued
 }
+
+// Since returns what was counted after an earlier reading.
+func (c Counters) Since(earlier Counters) Counters {
+	c.Misses -= earlier.Misses
+	c.Lateral -= earlier.Lateral
+	c.Vertical -= earlier.Vertical
+	c.Remote -= earlier.Remote
+	c.Invalidations -= earlier.Invalidations
+	c.Evictions -= earlier.Evictions
+	c.BusCycles -= earlier.BusCycles
+	c.QueueCycles -= earlier.QueueCycles
+	for m := range c.Messages {
+		c.Messages[m] -= earlier.Messages[m]
+	}
+	for from := range c.Transitions {
+		for to := range c.Transitions[from] {
+			c.Transitions[from][to] -= earlier.Transitions[from][to]
+		}
+	}
+	return c
+}

@@ -153,7 +153,14 @@ func (s *System) Grow(size Addr) {
 	}
 }
 
-func extend[T any](s []T, n int) []T { return append(s, make([]T, n-len(s))...) }
+// extend lengthens s to n, leaving room so that the next small growth does not
+// copy a large memory.
+func extend[T any](s []T, n int) []T {
+	if n > cap(s) {
+		s = append(make([]T, 0, n+n/4), s...)
+	}
+	return s[:n]
+}
 
 // SetHome puts the page that holds a in a socket's memory.
 func (s *System) SetHome(a Addr, socket int) { s.homes[a/PageBytes] = uint8(socket) }

@@ -1,0 +1,136 @@
+package hw
+
+import (
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/internal/memsys"
+)
+
+// ReadBarrier keeps later loads from seeing anything older than earlier loads
+// did: it empties the invalidate queue. Only the weak model needs it, and on
+// the others it is free.
+func (c *Context) ReadBarrier() {
+	if c.m.config.Model == spec.Weak {
+		c.fence(opReadBarrier)
+	}
+}
+
+// WriteBarrier keeps later stores and atomics from being seen before earlier
+// accesses: it waits for the store buffer to drain. Only the weak model needs
+// it, and on the others it is free.
+func (c *Context) WriteBarrier() {
+	if c.m.config.Model == spec.Weak {
+		c.fence(opWriteBarrier)
+	}
+}
+
+// Barrier is both, and so also keeps a later load from passing an earlier
+// store, which even tso allows. Under sc it is free.
+func (c *Context) Barrier() {
+	if c.m.config.Model != spec.SC {
+		c.fence(opBarrier)
+	}
+}
+
+func (c *Context) fence(code opcode) {
+	c.attend()
+	c.issue(code, 0, 0)
+}
+
+// passBarrier finishes a barrier whose stores have drained.
+func (p *cpu) passBarrier(code opcode) {
+	now := p.clock
+	if code != opReadBarrier {
+		p.clock = max(p.clock, p.settled)
+	}
+	if code != opWriteBarrier {
+		p.clock += p.hit * Cycles(p.mem.ApplyAll(p.id, int64(now)))
+	}
+	p.clock += Cycles(p.m.config.Machine.CPU.Barrier)
+}
+
+func (p *cpu) buffersStores() bool { return p.m.config.Model != spec.SC && !p.speculating }
+
+// storeOrBuffer makes a plain store, and returns when the CPU can go on.
+func (p *cpu) storeOrBuffer(a Addr, v uint64) (done int64) {
+	now := int64(p.clock)
+	// In time order a store that hits has no reason to wait. A chooser may find one.
+	if !p.buffersStores() ||
+		p.m.config.Chooser == nil && p.mem.MayBypass(p.id, a) && p.mem.Local(p.id, a, memsys.Writing) {
+		return p.mem.Store(p.id, a, v, now)
+	}
+	p.mem.Buffer(p.id, a, v, now)
+	p.scheduleDrain()
+	return now + int64(p.hit)
+}
+
+// awaitsDrain reports whether the instruction is held up by the store buffer.
+func (p *cpu) awaitsDrain() bool {
+	if len(p.mem.Buffered(p.id)) == 0 {
+		return false
+	}
+	switch inst := &p.inst; inst.code {
+	case opLoad, opReadBarrier, opTurn:
+		return false
+	case opStore:
+		return p.mem.BufferFull(p.id)
+	case opSpin:
+		return inst.spin.swaps && !p.mem.ReadyForAtomic(p.id, inst.addr)
+	case opBlock:
+		return inst.block.to != 0
+	case opWriteBarrier, opBarrier:
+		return true
+	}
+	return !p.mem.ReadyForAtomic(p.id, p.inst.addr)
+}
+
+// drainTime is when a buffered store leaves in time order. Under tso a store
+// must be done before the next starts; under weak their misses overlap.
+func (p *cpu) drainTime(i int) Cycles {
+	due := Cycles(p.mem.Buffered(p.id)[i].Due)
+	if p.m.config.Model == spec.TSO {
+		return max(due, p.settled)
+	}
+	return due
+}
+
+func (p *cpu) scheduleDrain() {
+	at := Never
+	if len(p.mem.Buffered(p.id)) > 0 {
+		at = p.drainTime(0)
+	}
+	p.m.schedule(p.m.queue.drainSlot(p.id), at)
+}
+
+func (p *cpu) drain(i int) {
+	m := p.m
+	p.settled = max(p.settled, Cycles(p.mem.Drain(p.id, i, int64(m.now))))
+	p.scheduleDrain()
+	m.deliverSignals()
+	if p.inst.code != opNone {
+		p.wake(m.now) // it may be waiting for this, or spinning on the word
+	}
+}
+
+// nextInvalidation returns which of the core's stale lines goes first in time
+// order, and when.
+func (p *cpu) nextInvalidation() (next int, at Cycles) {
+	at = Never
+	for i, stale := 0, p.mem.Stale(p.id); i < len(stale); i++ {
+		if due := Cycles(stale[i].Due); due < at {
+			next, at = i, due
+		}
+	}
+	return next, at
+}
+
+func (p *cpu) scheduleInvalidation() {
+	if p.m.config.Model == spec.Weak {
+		_, at := p.nextInvalidation()
+		p.m.schedule(p.m.queue.invalidateSlot(p.id), at)
+	}
+}
+
+func (p *cpu) applyInvalidation(i int) {
+	p.mem.Apply(p.id, i, int64(p.m.now))
+	p.m.deliverSignals()
+}

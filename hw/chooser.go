@@ -1,0 +1,114 @@
+package hw
+
+// A Chooser decides every choice that the hardware leaves open: which CPU goes
+// next, and when a buffered store drains, an invalidation applies or a device
+// acts. With a chooser no CPU runs ahead, so each access is a choice.
+type Chooser interface {
+	// Choose returns the index of the step to make next. Any answer gives a
+	// run that the hardware could make: the steps passed over are just late.
+	Choose(steps []Step) int
+}
+
+// A Step is something that could happen next.
+type Step struct {
+	Kind StepKind
+	CPU  int    // 0 for a DeviceStep
+	At   Cycles // when it would happen in time order
+	Addr Addr   // of the store, or the line
+
+	index int // in its buffer or queue, or among the alarms
+}
+
+// A StepKind says who makes a [Step].
+type StepKind uint8
+
+const (
+	RunStep        StepKind = iota // a CPU makes its next access
+	DrainStep                      // a store leaves its buffer
+	InvalidateStep                 // a queued invalidation applies
+	DeviceStep
+)
+
+// choose makes the step that the chooser picks.
+func (m *Machine) choose() {
+	if watchdog := m.watchdog.alarm; watchdog.at <= max(m.now, m.queue.first().time()) {
+		m.now = max(m.now, watchdog.at)
+		m.ring(watchdog)
+		return
+	}
+	m.listSteps()
+	s := m.steps[m.config.Chooser.Choose(m.steps)]
+	m.now = max(m.now, s.At)
+	switch p := m.cpus[s.CPU]; s.Kind {
+	case RunStep:
+		p.run()
+	case DrainStep:
+		p.drain(s.index)
+	case InvalidateStep:
+		p.applyInvalidation(s.index)
+	case DeviceStep:
+		m.ring(m.alarms[s.index])
+	}
+}
+
+func (m *Machine) listSteps() {
+	m.steps = m.steps[:0]
+	add := func(s Step) {
+		if s.At < Never {
+			m.steps = append(m.steps, s)
+		}
+	}
+	for id, p := range m.cpus {
+		add(Step{Kind: RunStep, CPU: id, At: m.queue.timeOf(id)})
+		for i, store := range m.mem.Buffered(id) {
+			if m.mem.MayDrain(id, i) {
+				add(Step{DrainStep, id, p.drainTime(i), store.Addr, i})
+			}
+		}
+		if id%m.config.Machine.Topology.ThreadsPerCore != 0 {
+			continue // a core's threads share one invalidate queue
+		}
+		for i, stale := 0, m.mem.Stale(id); i < len(stale); i++ {
+			add(Step{InvalidateStep, id, Cycles(stale[i].Due), m.mem.AddrOf(stale[i].Line), i})
+		}
+	}
+	for i, a := range m.alarms {
+		if a != m.watchdog.alarm {
+			add(Step{Kind: DeviceStep, At: a.at, index: i})
+		}
+	}
+}
+
+// Hostile returns a chooser that makes steps late at random. A run in time
+// order seldom shows a race or a missing barrier, because their windows are a
+// few cycles wide; this holds them open for up to thousands.
+func Hostile(seed uint64) Chooser { return hostile(scramble(seed)) }
+
+type hostile uint64
+
+func (h hostile) Choose(steps []Step) int {
+	best, first := 0, Never
+	for i, s := range steps {
+		if s.At >= first {
+			continue
+		}
+		if at := s.At + h.delay(s); at < first {
+			best, first = i, at
+		}
+	}
+	return best
+}
+
+// delay depends only on the seed and the step, so a step that is held back
+// stays held back from one choice to the next.
+func (h hostile) delay(s Step) Cycles {
+	r := scramble(uint64(h) ^ scramble(uint64(s.At)<<12|uint64(s.CPU)<<2|uint64(s.Kind)) + uint64(s.Addr))
+	dice, amount := r%64, Cycles(r>>8%4096)
+	switch {
+	case s.Kind != RunStep && dice < 24, dice == 0:
+		return amount
+	case dice < 32:
+		return amount % 64
+	}
+	return 0
+}

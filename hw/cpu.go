@@ -1,0 +1,134 @@
+package hw
+
+import (
+	"math/bits"
+
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/internal/memsys"
+)
+
+// A cpu is one hardware thread. All but one are asleep at any moment: each
+// has told the queue when it next has something to do.
+type cpu struct {
+	clock Cycles
+	// limit is how far the clock may go on hits and private work with no
+	// other check. It folds every reason to stop into one comparison.
+	limit    Cycles
+	hit      Cycles // the latency of l1
+	digest   uint64
+	accesses int64
+	l1       *memsys.Cache
+	mem      *memsys.System
+	tlb      []tlbEntry
+
+	m        *Machine
+	id       int
+	context  *Context // running here now
+	boot     *Context
+	siblings []*cpu // the other threads of its core
+	plain    bool   // nothing but the clock can keep it off the fast path
+
+	rival   key  // while it runs: the first of all other actors
+	granted bool // the chooser has picked it, and it has made no access since
+
+	wakeAt        Cycles // while asleep
+	interruptible bool   // an interrupt ends that sleep early
+	halted        bool
+
+	inst        instruction
+	interrupts  controller
+	masked      IPL    // the level up to which its context masks them
+	settled     Cycles // when every store that has drained is done
+	speculating bool   // inside a transaction
+	account     account
+}
+
+func newCPU(m *Machine, id int) *cpu {
+	hardware := &m.config.Machine
+	p := &cpu{
+		hit: Cycles(hardware.L1.Latency), l1: m.mem.L1(id), mem: m.mem,
+		tlb: make([]tlbEntry, hardware.CPU.TLBEntries),
+		m:   m, id: id, interrupts: newController(),
+	}
+	for _, q := range m.cpus[id-id%hardware.Topology.ThreadsPerCore:] {
+		p.siblings, q.siblings = append(p.siblings, q), append(q.siblings, p)
+	}
+	p.checkPlain()
+	return p
+}
+
+// checkPlain decides whether a hit in the first level is just a hit.
+func (p *cpu) checkPlain() {
+	config := &p.m.config
+	p.plain = config.Model == spec.SC && config.Chooser == nil && config.Machine.Topology.ThreadsPerCore == 1 &&
+		!p.speculating && !p.m.Observed(Accessed) && !p.m.Observed(Cohered)
+	p.setLimit()
+}
+
+func (p *cpu) setLimit() {
+	if p.plain {
+		p.limit = min(p.rival.time()+p.m.quantum, p.nextInterrupt(), p.m.until)
+	} else {
+		p.limit = 0
+	}
+}
+
+// run is the CPU's step. The engine first finishes any instruction that the
+// CPU fell asleep in, and resumes its goroutine only if that is still its turn.
+func (p *cpu) run() {
+	m := p.m
+	m.running = p
+	p.clock = max(p.clock, m.now)
+	p.rival, p.granted = m.queue.firstBut(p.id), true
+	if p.drive() {
+		p.setLimit()
+		for c := (*Context)(nil); c != p.context && p.context != nil && m.fault == nil; {
+			c = p.context
+			c.resume() // returns when c sleeps, or has given the CPU to another context
+		}
+	}
+	m.running = nil
+}
+
+// mayAct reports whether the CPU may go on at time t, with an access that
+// needs no message if local is set, or must first let others catch up.
+func (p *cpu) mayAct(t Cycles, local bool) bool {
+	if makeKey(t, p.id) < p.rival {
+		// It is first anyway, so a pause for RunUntil changes nothing.
+		return t < p.m.until
+	}
+	return local && t < p.rival.time()+p.m.quantum
+}
+
+// sleep tells the queue to run the CPU again at until.
+func (p *cpu) sleep(until Cycles, interruptible bool) {
+	p.wakeAt, p.interruptible = until, interruptible
+	p.m.queue.set(p.id, p.readyAt())
+}
+
+func (p *cpu) readyAt() Cycles {
+	at := p.wakeAt
+	switch {
+	case p.halted:
+		at = min(at, p.interrupts.firstAbove[MaskNone])
+	case p.interruptible:
+		at = min(at, p.nextInterrupt())
+	}
+	return max(at, p.clock)
+}
+
+// wake ends the CPU's sleep at the given time, if it would last longer.
+func (p *cpu) wake(at Cycles) {
+	if p.context == nil || p == p.m.running {
+		return
+	}
+	p.wakeAt = min(p.wakeAt, at)
+	p.m.schedule(p.id, p.readyAt())
+}
+
+// retire counts an access that was done at the given time.
+func (p *cpu) retire(a Addr, v uint64, done Cycles) {
+	p.clock = done
+	p.accesses++
+	p.digest = bits.RotateLeft64(p.digest, 23)*goldenRatio + (uint64(a)<<32 ^ uint64(done)) + v*goldenRatio
+}

@@ -1,0 +1,75 @@
+package hw
+
+import "github.com/smplab/smplab/internal/memsys"
+
+// An Event is something that an observer can be told of. Observers cost no
+// emulated cycle, and must make no emulated operation.
+type Event struct {
+	Kind    EventKind
+	Access  AccessKind // of Accessed
+	At      Cycles
+	CPU     int
+	Context *Context // nil for Cohered
+	Addr    Addr
+	Value   uint64
+	Move    Move // of Cohered
+}
+
+// An EventKind says what happened, and so what [Event.Value] means.
+type EventKind uint8
+
+const (
+	Accessed      EventKind = iota // Value was read from, or stored to, Addr
+	Cohered                        // the protocol made Move on the line at Addr
+	TookInterrupt                  // of level Value
+	SentIPI                        // to CPU Value
+	Switched                       // to Context
+
+	// SoftwareEvent is the first kind that the layers above may define.
+	SoftwareEvent EventKind = 16
+	numEventKinds EventKind = 64
+)
+
+// An AccessKind tells loads, stores and atomics apart.
+type AccessKind uint8
+
+const (
+	Load AccessKind = iota
+	Store
+	Atomic
+)
+
+// A Move is one MESI message, one transition, or the queueing of an invalidation.
+type Move = memsys.Event
+
+// Observe has observer called for every event of a kind.
+func (m *Machine) Observe(kind EventKind, observer func(Event)) {
+	m.observers[kind] = append(m.observers[kind], observer)
+	if kind == Cohered {
+		m.mem.Trace = m.emitMove
+	}
+	for _, p := range m.cpus {
+		p.checkPlain()
+	}
+}
+
+// Observed reports whether anybody is watching for a kind of event.
+func (m *Machine) Observed(kind EventKind) bool { return len(m.observers[kind]) > 0 }
+
+// Emit tells the observers of a kind that it has happened to c.
+func (c *Context) Emit(kind EventKind, value uint64) {
+	if c.m.Observed(kind) {
+		c.m.emit(Event{Kind: kind, At: c.cpu.clock, CPU: c.cpu.id, Context: c, Value: value})
+	}
+}
+
+func (m *Machine) emit(e Event) {
+	for _, observer := range m.observers[e.Kind] {
+		observer(e)
+	}
+}
+
+func (m *Machine) emitMove(move Move) {
+	cpu := max(move.Core*m.config.Machine.Topology.ThreadsPerCore, memsys.Memory)
+	m.emit(Event{Kind: Cohered, At: m.clock(), CPU: cpu, Addr: m.mem.AddrOf(move.Line), Move: move})
+}

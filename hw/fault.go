@@ -1,0 +1,80 @@
+package hw
+
+import (
+	"fmt"
+	"path"
+	"runtime"
+	"strings"
+)
+
+// A Fault is a failure of the emulated software. It stops all CPUs.
+type Fault struct {
+	Kind    FaultKind
+	At      Cycles
+	Message string // who did what, and where; it may have several lines
+}
+
+func (f *Fault) Error() string { return fmt.Sprintf("%s at cycle %d: %s", f.Kind, f.At, f.Message) }
+
+// A FaultKind is one word for what went wrong. The layers above add their own.
+type FaultKind string
+
+const (
+	Panic      FaultKind = "panic"      // a Go panic in emulated code
+	Hang       FaultKind = "hang"       // no work finishes any more
+	Misuse     FaultKind = "misuse"     // an interface was called against its rules
+	Corruption FaultKind = "corruption" // shared data is in a state that correct locking rules out
+)
+
+// Fault stops the machine with a report that starts with the CPU, the context
+// and the source line. It does not return.
+func (c *Context) Fault(kind FaultKind, format string, args ...any) {
+	c.record(kind, fmt.Sprintf(format, args...))
+	c.leave()
+	panic("a faulted machine ran on")
+}
+
+func (c *Context) recordPanic(cause any) { c.record(Panic, fmt.Sprint(cause)) }
+
+func (c *Context) record(kind FaultKind, what string) {
+	if p := c.m.running; c.m.fault == nil && p != nil {
+		c.m.fault = &Fault{kind, p.clock, fmt.Sprintf("cpu %d, in %s (%s): %s", p.id, c.name, CallSite(), what)}
+	}
+}
+
+// A Site is a place in the source, kept as return addresses until it is printed.
+type Site [10]uintptr
+
+// CallSite returns where its caller was called from. It walks the Go stack,
+// which is far too slow for every access.
+func CallSite() Site {
+	var s Site
+	runtime.Callers(2, s[:])
+	return s
+}
+
+// String gives the innermost line that uses the hardware or a lock, and is not
+// part of one, as "vm/fault.go:41".
+func (s Site) String() string {
+	if s[0] == 0 {
+		return "line not recorded"
+	}
+	for frames := runtime.CallersFrames(s[:]); ; {
+		f, more := frames.Next()
+		if !more || !isMechanism(f) {
+			return fmt.Sprintf("%s/%s:%d", path.Base(path.Dir(f.File)), path.Base(f.File), f.Line)
+		}
+	}
+}
+
+func isMechanism(f runtime.Frame) bool {
+	if strings.HasSuffix(f.File, "_test.go") {
+		return false
+	}
+	for _, pkg := range []string{"/smplab/hw.", "/smplab/locks.", "/smplab/lockstat."} {
+		if strings.Contains(f.Function, pkg) {
+			return true
+		}
+	}
+	return strings.HasPrefix(f.Function, "runtime.")
+}

@@ -1,0 +1,180 @@
+package hw
+
+import (
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/internal/memsys"
+)
+
+// An instruction is an operation that did not finish on the fast path. It is
+// plain data, so that the engine can carry it on while the goroutine that
+// issued it sleeps: a miss costs one goroutine switch, and a spinner's retries
+// cost none.
+type instruction struct {
+	code    opcode
+	op      memsys.Op // of an update
+	addr    Addr
+	operand [2]uint64
+	expect  [2]uint64
+	result  [2]uint64
+	ok      bool // a store-conditional or a spin succeeded
+	spin    spinState
+	block   blockState
+}
+
+type opcode uint8
+
+const (
+	opNone opcode = iota
+	opLoad
+	opStore
+	opUpdate
+	opUpdatePair
+	opLoadLinked
+	opStoreConditional
+	opSpin
+	opBlock
+	opReadBarrier
+	opWriteBarrier
+	opBarrier
+	opTurn // only waits until this CPU is first, for a step outside the caches
+)
+
+func (c *Context) load(a Addr) uint64 {
+	if p := c.cpu; p.clock < p.limit && p.l1.Hit(a, memsys.Shared) {
+		v := p.mem.Words[a/WordBytes]
+		p.retire(a, v, p.clock+p.hit)
+		return v
+	}
+	c.attend()
+	return c.issue(opLoad, a, 0)
+}
+
+func (c *Context) store(a Addr, v uint64) {
+	if p := c.cpu; p.clock < p.limit && p.l1.Hit(a, memsys.Modified) {
+		p.mem.Words[a/WordBytes] = v
+		p.retire(a, v, p.clock+p.hit)
+		return
+	}
+	c.attend()
+	c.issue(opStore, a, v)
+}
+
+func (c *Context) update(a Addr, op memsys.Op, operand, expect uint64) uint64 {
+	inst := &c.attend().inst
+	inst.op, inst.expect[0] = op, expect
+	return c.issue(opUpdate, a, operand)
+}
+
+// issue runs one instruction to its end. It takes no interrupt, so the
+// context stays on its CPU.
+func (c *Context) issue(code opcode, a Addr, operand uint64) uint64 {
+	p := c.cpu
+	p.inst.code, p.inst.addr, p.inst.operand[0] = code, a, operand
+	if a == 0 && code < opBlock {
+		c.Fault(Misuse, "it uses a word that has no place in memory; make it with hw.NewVar or hw.NewTable")
+	}
+	if !p.drive() {
+		c.leave()
+	}
+	if p.speculating {
+		c.checkTransaction()
+	}
+	return p.inst.result[0]
+}
+
+// drive carries the instruction on as far as the CPU may go. It reports
+// whether the context can go on too; if not, the CPU is asleep.
+func (p *cpu) drive() bool {
+	inTimeOrder := p.m.config.Chooser == nil
+	for p.inst.code != opNone {
+		switch {
+		case p.inst.code == opSpin && p.spinMustEnd():
+			p.endSpin(false)
+			continue
+		case p.awaitsDrain():
+			p.sleep(Never, false)
+			return false
+		case !inTimeOrder && !p.granted,
+			inTimeOrder && !p.mayAct(p.clock, false) && !(p.mayAct(p.clock, true) && p.local()):
+			p.sleep(p.clock, false)
+			return false
+		}
+		p.granted = false
+		parked := p.execute()
+		if len(p.mem.Signals) > 0 {
+			p.m.deliverSignals()
+		}
+		if parked {
+			p.sleep(p.inst.spin.deadline, true)
+			return false
+		}
+	}
+	if inTimeOrder && !p.mayAct(p.clock, true) {
+		p.sleep(p.clock, false)
+		return false
+	}
+	return true
+}
+
+// local reports whether the instruction's next move concerns no other CPU.
+func (p *cpu) local() bool {
+	switch inst := &p.inst; inst.code {
+	case opLoad:
+		return p.mem.Local(p.id, inst.addr, memsys.Reading)
+	case opStore:
+		return p.buffersStores() || p.mem.Local(p.id, inst.addr, memsys.Writing)
+	case opUpdate:
+		return p.mem.Local(p.id, inst.addr, inst.op.Intent())
+	case opSpin:
+		return p.mem.Local(p.id, inst.addr, inst.spin.intent())
+	case opReadBarrier, opWriteBarrier, opBarrier:
+		return true
+	}
+	return false
+}
+
+// execute makes the instruction's next move, and reports whether the CPU parks.
+func (p *cpu) execute() (parked bool) {
+	inst, now := &p.inst, int64(p.clock)
+	var done int64
+	switch inst.code {
+	case opLoad:
+		inst.result[0], done = p.mem.Load(p.id, inst.addr, now)
+		p.finish(Load, inst.addr, inst.result[0], done)
+	case opStore:
+		p.finish(Store, inst.addr, inst.operand[0], p.storeOrBuffer(inst.addr, inst.operand[0]))
+	case opUpdate:
+		inst.result[0], done = p.mem.Update(p.id, inst.addr, inst.op, inst.operand[0], inst.expect[0], now)
+		p.finish(Atomic, inst.addr, inst.result[0], done)
+	case opUpdatePair:
+		inst.result, done = p.mem.CompareAndSwapPair(p.id, inst.addr, inst.expect, inst.operand, now)
+		p.finish(Atomic, inst.addr, inst.result[0], done)
+	case opLoadLinked:
+		inst.result[0], done = p.mem.LoadLinked(p.id, inst.addr, now)
+		p.finish(Load, inst.addr, inst.result[0], done)
+	case opStoreConditional:
+		inst.ok, done = p.mem.StoreConditional(p.id, inst.addr, inst.operand[0], now)
+		p.finish(Atomic, inst.addr, inst.operand[0], done)
+	case opReadBarrier, opWriteBarrier, opBarrier:
+		p.passBarrier(inst.code)
+	case opSpin:
+		return p.probe()
+	case opBlock:
+		p.burst()
+		return false
+	}
+	inst.code = opNone
+	return false
+}
+
+// finish retires an access off the fast path, where it can be observed.
+func (p *cpu) finish(kind AccessKind, a Addr, v uint64, done int64) {
+	end := Cycles(done)
+	if kind == Atomic && p.m.config.Model == spec.TSO {
+		end += max(p.settled-p.clock, 0) // it began only when its CPU's stores were done
+	}
+	p.retire(a, v, end)
+	if p.m.Observed(Accessed) {
+		p.m.emit(Event{Kind: Accessed, At: p.clock, CPU: p.id, Context: p.context, Access: kind, Addr: a, Value: v})
+	}
+}

@@ -1,0 +1,159 @@
+// Package hw is the emulated multiprocessor: CPUs, time, memory, the MMU,
+// interrupts and devices. It knows nothing of a kernel.
+//
+// Emulated code is ordinary Go that holds a [Context] and keeps all it shares
+// in typed words of emulated memory, such as [Int] and [Ref]. It loses control
+// only inside an emulated operation. Each CPU has a clock, and the CPU with the
+// lowest clock goes next, so a run is a pure function of its [Config].
+//
+// Start reading at the example, then word.go for what code can do, and
+// engine.go and instruction.go for how it is done.
+package hw
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/internal/memsys"
+)
+
+// Cycles is a point in emulated time, or a stretch of it.
+type Cycles int64
+
+// Never is a time that does not come.
+const Never = Cycles(memsys.Never)
+
+// DefaultPatience is the default of [Config.Patience].
+const DefaultPatience Cycles = 20_000_000
+
+// A Config decides a run. Only CPUs must be set.
+type Config struct {
+	CPUs    int
+	Machine spec.Machine // [spec.Default] if zero
+	Model   spec.Model   // [spec.SC] if empty
+	Seed    uint64       // of every [Rand]
+	Chooser Chooser      // nil runs everything in time order
+	// Patience is how long the machine may go without [Context.Progress]
+	// before that is a fault.
+	Patience Cycles
+}
+
+// A Machine is one multiprocessor. Only one goroutine may drive it, but any
+// number of machines can run side by side.
+type Machine struct {
+	config   Config
+	mem      *memsys.System
+	cpus     []*cpu
+	contexts []*Context
+
+	// The engine.
+	queue    queue
+	now      Cycles // of the step being made
+	until    Cycles // where this call of RunUntil stops, or the last one stopped
+	quantum  Cycles // how far a CPU that only hits may run ahead of the next
+	stepping bool   // inside RunUntil
+	running  *cpu   // nil between steps
+	booted   int    // CPUs whose boot context has not returned
+	alarms   []*alarm
+	steps    []Step // scratch, for the chooser
+	fault    *Fault
+
+	// Memory, by name and by type.
+	top     Addr
+	regions []region
+	layouts map[reflect.Type]*layout
+	tables  []table
+
+	handlers    [MaskAll]func(*Context)
+	routes      [MaskAll]int
+	lastSteered int
+	pageFault   func(c *Context, a VirtualAddr, write bool)
+	ipis        int64
+
+	watchdog  watchdog
+	observers [numEventKinds][]func(Event)
+	locals    int
+}
+
+// New builds a machine with cold caches. Give it memory and handlers, call
+// [Machine.Boot], run it, and [Machine.Close] it.
+func New(config Config) (*Machine, error) {
+	config.Machine = cmp.Or(config.Machine, spec.Default())
+	config.Model = cmp.Or(config.Model, spec.SC)
+	config.Patience = cmp.Or(config.Patience, DefaultPatience)
+	if config.CPUs < 1 || config.CPUs > spec.MaxCPUs {
+		return nil, fmt.Errorf("a machine has from 1 to %d CPUs, not %d", spec.MaxCPUs, config.CPUs)
+	}
+	if !slices.Contains(spec.Models(), config.Model) {
+		return nil, fmt.Errorf("unknown memory model %q; choose one of: %v", config.Model, spec.Models())
+	}
+	if err := config.Machine.Validate(); err != nil {
+		return nil, err
+	}
+
+	m := &Machine{
+		config:  config,
+		mem:     memsys.New(config.Machine, config.Model, config.CPUs),
+		queue:   newQueue(config.CPUs, config.Model),
+		quantum: quantum(config.Machine),
+		layouts: map[reflect.Type]*layout{},
+	}
+	m.allocate(region{name: "nil"}, WordBytes, WordBytes) // so that no variable has address 0
+	for id := range config.CPUs {
+		m.cpus = append(m.cpus, newCPU(m, id))
+	}
+	m.startWatchdog()
+	return m, nil
+}
+
+// quantum is less than the time that any news takes to go from one CPU to
+// another, so running that far ahead breaks no cause and effect.
+func quantum(m spec.Machine) Cycles {
+	fastest := min(m.Interconnect.Transfer, m.Interconnect.Memory, m.CPU.IPI)
+	if m.Topology.SharedL2 {
+		fastest = min(fastest, m.L2.Latency)
+	}
+	return Cycles(fastest - 1)
+}
+
+// Boot starts every CPU in its own boot context, running body with no
+// interrupt masked. A CPU whose body returns is off.
+func (m *Machine) Boot(body func(c *Context)) {
+	for _, p := range m.cpus {
+		p.boot = m.NewContext(fmt.Sprintf("boot/%d", p.id))
+		p.boot.Start(body)
+		p.install(p.boot)
+		p.sleep(p.clock, false)
+	}
+	m.booted = len(m.cpus)
+}
+
+// Close unwinds all goroutines of the machine. Memory can still be peeked at.
+func (m *Machine) Close() {
+	for _, c := range m.contexts {
+		c.unwind()
+	}
+	m.booted = 0
+}
+
+// CPUs returns the number of CPUs.
+func (m *Machine) CPUs() int { return len(m.cpus) }
+
+// Spec returns the description of the hardware.
+func (m *Machine) Spec() spec.Machine { return m.config.Machine }
+
+// Now returns the cycle at which the machine stopped last.
+func (m *Machine) Now() Cycles { return m.until }
+
+// Digest sums up what the run has done: the time, address and value of every
+// access.
+func (m *Machine) Digest() uint64 {
+	var digest uint64
+	for _, p := range m.cpus {
+		digest = scramble(scramble(digest+p.digest) + uint64(p.clock))
+	}
+	return digest
+}

@@ -1,0 +1,125 @@
+package hw
+
+import "github.com/smplab/smplab/internal/memsys"
+
+// A VirtualAddr is an address in the context's address space, counted in
+// words: nothing here is smaller.
+type VirtualAddr int
+
+// Page returns the number of the page that holds a.
+func (a VirtualAddr) Page() int { return int(a / PageWords) }
+
+// A PTE is a page table entry: the address of a frame, and flags in its low
+// bits. Those from SoftwareBit up to the page size are the kernel's to use.
+type PTE uint64
+
+const (
+	Present PTE = 1 << iota
+	Writable
+	SoftwareBit
+)
+
+// Frame returns the address of the frame that the entry maps.
+func (e PTE) Frame() Addr { return Addr(e &^ (PageBytes - 1)) }
+
+func (e PTE) allows(write bool) bool { return e&Present != 0 && (!write || e&Writable != 0) }
+
+// A tlbEntry is a CPU's private copy of a PTE. Nothing keeps it in step with
+// the page table: that is the kernel's job.
+type tlbEntry struct {
+	page int
+	pte  PTE
+}
+
+// SetPageTable makes table, which has a PTE for each page, the context's
+// address space, and flushes this CPU's TLB.
+func (c *Context) SetPageTable(table Block) {
+	c.pageTable = table
+	clear(c.cpu.tlb)
+}
+
+// FlushTLB drops the entries for n pages from this CPU's TLB.
+func (c *Context) FlushTLB(first, n int) {
+	for i, e := range c.cpu.tlb {
+		if e.page >= first && e.page < first+n {
+			c.cpu.tlb[i] = tlbEntry{}
+		}
+	}
+}
+
+// HandlePageFaults sets what runs, in kernel mode, when the page table does not
+// allow an access. When it returns, the access is tried again.
+func (m *Machine) HandlePageFaults(handler func(c *Context, a VirtualAddr, write bool)) {
+	m.pageFault = handler
+}
+
+// LoadVirtual reads a word through the MMU.
+func (c *Context) LoadVirtual(va VirtualAddr) uint64 {
+	p := c.cpu
+	if a, ok := p.lookUp(va, false); ok && p.clock < p.limit && p.l1.Hit(a, memsys.Shared) {
+		v := p.mem.Words[a/WordBytes]
+		p.retire(a, v, p.clock+p.hit)
+		return v
+	}
+	return c.issue(opLoad, c.translate(va, false), 0)
+}
+
+// StoreVirtual writes a word through the MMU.
+func (c *Context) StoreVirtual(va VirtualAddr, v uint64) {
+	p := c.cpu
+	if a, ok := p.lookUp(va, true); ok && p.clock < p.limit && p.l1.Hit(a, memsys.Modified) {
+		p.mem.Words[a/WordBytes] = v
+		p.retire(a, v, p.clock+p.hit)
+		return
+	}
+	c.issue(opStore, c.translate(va, true), v)
+}
+
+// WithVirtual calls use for each page's part of the n words from va on, with
+// its offset among them. All interrupts are masked during a call, so that the
+// page cannot be unmapped under it.
+func (c *Context) WithVirtual(va VirtualAddr, n int, write bool, use func(offset int, part Block)) {
+	for done := 0; done < n; {
+		at := va + VirtualAddr(done)
+		part := Block{c.translate(at, write), min(n-done, PageWords-int(at%PageWords))}
+		ipl := c.Disable(MaskAll)
+		use(done, part)
+		c.Enable(ipl)
+		done += part.words
+	}
+}
+
+func (p *cpu) tlbSlot(page int) *tlbEntry { return &p.tlb[page&(len(p.tlb)-1)] }
+
+func (p *cpu) lookUp(va VirtualAddr, write bool) (Addr, bool) {
+	page := int(uint(va) / PageWords)
+	e := p.tlbSlot(page)
+	return e.pte.Frame() + Addr(uint(va)%PageWords*WordBytes), e.page == page && e.pte.allows(write)
+}
+
+// translate returns the physical address of va. It takes no interrupt after
+// the look-up that succeeds, so the answer holds for the next instruction.
+func (c *Context) translate(va VirtualAddr, write bool) Addr {
+	for {
+		p := c.attend()
+		if a, ok := p.lookUp(va, write); ok {
+			return a
+		}
+		if page := va.Page(); va >= 0 && page < c.pageTable.words {
+			*p.tlbSlot(page) = tlbEntry{page, PTE(c.issue(opLoad, c.pageTable.At(page).addr, 0))}
+			if a, ok := p.lookUp(va, write); ok {
+				return a
+			}
+		}
+		if p.speculating {
+			c.abort(Interrupted)
+		}
+		if c.m.pageFault == nil {
+			c.Fault(Misuse, "it touches the unmapped address %#x, and no handler is set for page faults", int(va))
+		}
+		p.mem.Unreserve(p.id)
+		mode := c.SetMode(Kernel)
+		c.m.pageFault(c, va, write)
+		c.SetMode(mode)
+	}
+}

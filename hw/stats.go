@@ -1,0 +1,102 @@
+package hw
+
+import "github.com/smplab/smplab/internal/memsys"
+
+// A Mode is what a CPU's cycles are booked as.
+type Mode uint8
+
+const (
+	Kernel Mode = iota // where every context starts
+	User
+	Spin // in a busy-wait, from its first failed try
+	Idle // halted
+	numModes
+)
+
+// SetMode books the context's cycles as mode from now on, and returns the mode
+// it was in.
+func (c *Context) SetMode(mode Mode) (old Mode) {
+	old, c.mode = c.mode, mode
+	c.cpu.setMode(mode)
+	return old
+}
+
+func (p *cpu) setMode(mode Mode) {
+	a := &p.account
+	if p.clock <= p.m.until {
+		a.book(p.clock, mode)
+	} else {
+		a.late = append(a.late, modeChange{p.clock, mode})
+	}
+}
+
+// An account is where one CPU's cycles went.
+type account struct {
+	cycles [numModes]Cycles // up to since
+	mode   Mode
+	since  Cycles
+	// late holds the changes that the CPU made beyond the stopping point, so
+	// that the books there are exact.
+	late []modeChange
+}
+
+type modeChange struct {
+	at   Cycles
+	mode Mode
+}
+
+func (a *account) book(at Cycles, next Mode) {
+	a.cycles[a.mode] += at - a.since
+	a.mode, a.since = next, at
+}
+
+func (a *account) catchUp(until Cycles) {
+	n := 0
+	for ; n < len(a.late) && a.late[n].at <= until; n++ {
+		a.book(a.late[n].at, a.late[n].mode)
+	}
+	a.late = append(a.late[:0], a.late[n:]...)
+}
+
+// Counters count what the memory system has done.
+type Counters = memsys.Counters
+
+// Stats count what a machine has done since boot.
+type Stats struct {
+	// Cycles is indexed by [Mode], and adds up to CPUs times [Machine.Now].
+	Cycles   [numModes]Cycles
+	Accesses int64 // executed; a block counts one a line, a parked spinner none
+	IPIs     int64
+	Counters
+}
+
+// Stats returns the counts at [Machine.Now].
+func (m *Machine) Stats() Stats {
+	s := Stats{IPIs: m.ipis, Counters: m.mem.Counters}
+	for _, p := range m.cpus {
+		s.Accesses += p.accesses
+		for mode, cycles := range p.account.cycles {
+			s.Cycles[mode] += cycles
+		}
+		s.Cycles[p.account.mode] += m.until - p.account.since
+	}
+	return s
+}
+
+// Since returns what was counted after an earlier reading.
+func (s Stats) Since(earlier Stats) Stats {
+	for mode := range s.Cycles {
+		s.Cycles[mode] -= earlier.Cycles[mode]
+	}
+	s.Accesses -= earlier.Accesses
+	s.IPIs -= earlier.IPIs
+	s.Counters = s.Counters.Since(earlier.Counters)
+	return s
+}
+
+// HottestLine returns the cache line whose requests have queued longest since
+// the last call, and for how many cycles in all.
+func (m *Machine) HottestLine() (a Addr, queued Cycles) {
+	a, cycles := m.mem.HottestLine()
+	return a, Cycles(cycles)
+}

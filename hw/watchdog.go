@@ -1,0 +1,60 @@
+package hw
+
+import (
+	"fmt"
+	"strings"
+)
+
+// The watchdog turns a deadlock or a livelock into a fault, so that no run
+// goes on for ever.
+type watchdog struct {
+	alarm    *alarm
+	progress Cycles // the last time that there was any
+}
+
+// Progress tells the watchdog that a piece of work has finished.
+func (c *Context) Progress() { c.m.watchdog.progress = max(c.m.watchdog.progress, c.cpu.clock) }
+
+func (m *Machine) startWatchdog() {
+	m.watchdog.alarm = m.newAlarm(m.checkProgress)
+	m.setAlarm(m.watchdog.alarm, m.config.Patience)
+}
+
+func (m *Machine) checkProgress() {
+	w := &m.watchdog
+	if deadline := w.progress + m.config.Patience; deadline > m.now {
+		m.setAlarm(w.alarm, deadline)
+		return
+	}
+	m.fault = &Fault{Hang, m.now, fmt.Sprintf("no work has finished since cycle %d%s", w.progress, m.describeCPUs())}
+}
+
+// describeCPUs says what the CPUs are doing, one line for each thing.
+func (m *Machine) describeCPUs() string {
+	var order []string
+	who := map[string][]string{}
+	for _, p := range m.cpus {
+		doing := p.doing()
+		if who[doing] == nil {
+			order = append(order, doing)
+		}
+		who[doing] = append(who[doing], fmt.Sprint(p.id))
+	}
+	var b strings.Builder
+	for _, doing := range order {
+		fmt.Fprintf(&b, "\n  cpu %s: %s", strings.Join(who[doing], ","), doing)
+	}
+	return b.String()
+}
+
+func (p *cpu) doing() string {
+	switch {
+	case p.context == nil:
+		return "off"
+	case p.halted:
+		return "idle"
+	case p.inst.code == opSpin:
+		return "spinning on " + p.m.NameOf(p.inst.addr)
+	}
+	return "running " + p.context.name
+}
