@@ -43,6 +43,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newLitmusCommand(),
 		newMachineCommand(),
 	)
 	return root
