@@ -78,20 +78,24 @@ func simplestCaches(m *machine, limit int) caching {
 		try(variable, 0)
 	}
 	for variable := range caches {
-		// A Shared line needs a second holder, and a bystander would puzzle.
-		try(variable, caches[variable]&m.users(variable))
-		for cpu := range m.test.Threads {
-			try(variable, caches[variable]&^(1<<cpu))
+		// A Shared line needs a second holder. Its writer is the least puzzling
+		// one, so the writers are the last to go.
+		writers := m.writers(variable)
+		for _, group := range []cpuSet{^writers, writers} {
+			for cpu := range m.test.Threads {
+				try(variable, caches[variable]&^(group&(1<<cpu)))
+			}
 		}
 	}
 	return caches
 }
 
-// users returns the CPUs whose code names a variable.
-func (m *machine) users(variable int) (set cpuSet) {
-	names := func(in program.Instr) bool { return in.Addr == program.Constant(program.AddressOf(variable)) }
+// writers returns the CPUs whose code writes to a variable by name.
+func (m *machine) writers(variable int) (set cpuSet) {
+	address := program.Constant(program.AddressOf(variable))
+	writes := func(in program.Instr) bool { return in.Addr == address && in.Op != program.Load }
 	for cpu, thread := range m.test.Threads {
-		if slices.ContainsFunc(thread.Code, names) {
+		if slices.ContainsFunc(thread.Code, writes) {
 			set |= 1 << cpu
 		}
 	}
