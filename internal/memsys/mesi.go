@@ -84,6 +84,9 @@ func (s *System) miss(k *core, line Line, had State, intent Intent, now int64) (
 	case s.atHome(intent):
 		s.send(k.id, ReadInvalidate, line)
 		s.recall(line, start)
+		if i := k.findStale(line); i >= 0 {
+			s.Apply(k.firstCPU, i, start) // or k would miss its own update
+		}
 		s.send(Memory, ReadResponse, line)
 	default:
 		s.takeForWriting(k, &r, had, start, now)
