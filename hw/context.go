@@ -132,9 +132,10 @@ func (c *Context) powerOff() {
 	c.m.booted--
 }
 
+// unwind ends the goroutine. With no CPU, its deferred calls can change nothing.
 func (c *Context) unwind() {
 	if stop := c.stop; stop != nil {
-		c.stop = nil
+		c.stop, c.cpu = nil, nil
 		stop()
 	}
 }

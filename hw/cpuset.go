@@ -29,6 +29,18 @@ func (s CPUSet) Len() (n int) {
 	return n
 }
 
+// Next returns the first CPU of the set from the given one on, going round
+// after the last, or -1 if the set is empty.
+func (s CPUSet) Next(from int) int {
+	for i, skip := 0, from%64; i <= setWords; i, skip = i+1, 0 {
+		word := (from/64 + i) % setWords
+		if w := s[word] >> skip << skip; w != 0 {
+			return 64*word + bits.TrailingZeros64(w)
+		}
+	}
+	return -1
+}
+
 // All yields the CPUs in order.
 func (s CPUSet) All() iter.Seq[int] {
 	return func(yield func(int) bool) {
@@ -54,6 +66,9 @@ func (k *CPUMask) Remove(c *Context, cpu int) bool {
 	bit := uint64(1) << (cpu % 64)
 	return k.bits[cpu/64].FetchAnd(c, ^bit)&bit != 0
 }
+
+// Has reports whether a CPU is in the mask.
+func (k *CPUMask) Has(c *Context, cpu int) bool { return k.bits[cpu/64].Load(c)&(1<<(cpu%64)) != 0 }
 
 // Load reads the mask.
 func (k *CPUMask) Load(c *Context) (s CPUSet) {
