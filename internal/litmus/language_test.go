@@ -53,6 +53,7 @@ func TestX86Instructions(t *testing.T) {
 		{"X86_64", "", "movq $0x100000000,%rax; movq %rax,(x); movl $-1,%ebx", "0:rax=4294967296; 0:rbx=-1; [x]=4294967296"},
 		{"X86_64", "uint8_t x=255; int8_t y=127", "inc (x); incb (y)", "[x]=0; [y]=-128"},
 		{"X86_64", "int x=7; int *p=x", "movq (p),%rsi; movl 0(%rsi,%rdi,8),%eax; movl x(%rip),%ebx", "0:rax=7; 0:rbx=7; 0:rsi=x"},
+		{"X86_64", "", "endbr64; jmp B; A: incl (x); retq; B: movl $4,(x); jmp A; movl $9,(x)", "[x]=5"},
 		{"X86_64", "0:rbx=2", "lock cmpxchgl %ebx,(x); cmpl $3,(x); jl L; movl $9,(x); L:", "[x]=2"},
 	} {
 		text := fmt.Sprintf("%s t { %s } P0; %s; %s", c.arch, c.initial, c.code, locationsIn(c.want))

@@ -9,8 +9,9 @@ import (
 // An x86Thread compiles one column of an x86 test.
 type x86Thread struct {
 	emitter
-	labels map[string]int
-	jumps  []x86Jump
+	labels  map[string]int
+	jumps   []x86Jump
+	returns []int // jumps to the end of the column
 }
 
 // An x86Jump waits for the end of its column, since its label may come later.
@@ -77,6 +78,9 @@ func (t *x86Thread) resolveJumps() {
 			failAt(jump.label.line, "P%d has no label %v", t.thread, jump.label)
 		}
 		t.aim(jump.pc, target)
+	}
+	for _, jump := range t.returns {
+		t.land(jump)
 	}
 }
 

@@ -21,7 +21,7 @@ type x86Form struct {
 	compile   func(*x86Thread, x86Instruction)
 }
 
-const x86Known = "MOV ADD SUB INC DEC AND OR XOR CMP TEST XCHG XADD CMPXCHG JMP Jcc SETcc CMOVcc MFENCE LFENCE SFENCE NOP PAUSE, and LOCK"
+const x86Known = "MOV ADD SUB INC DEC AND OR XOR CMP TEST XCHG XADD CMPXCHG JMP Jcc RET SETcc CMOVcc MFENCE LFENCE SFENCE NOP PAUSE ENDBR64, and LOCK"
 
 var arithmeticFns = map[string]program.Fn{
 	"add": program.Add, "inc": program.Add, "sub": program.Subtract, "dec": program.Subtract, "cmp": program.Subtract,
@@ -48,8 +48,10 @@ func findX86Form(mnemonic string) (x86Form, bool) {
 		return x86Form{operands: 2, lockable: true, exchanges: true, compile: (*x86Thread).cmpxchg}, true
 	case "mfence", "lfence", "sfence":
 		return x86Form{compile: func(t *x86Thread, in x86Instruction) { t.barrier(fences[in.mnemonic]) }}, true
-	case "nop", "pause":
+	case "nop", "pause", "endbr64":
 		return x86Form{compile: func(*x86Thread, x86Instruction) {}}, true
+	case "ret":
+		return x86Form{compile: func(t *x86Thread, _ x86Instruction) { t.returns = append(t.returns, t.jumpIfZero(zero)) }}, true
 	case "jmp":
 		return x86Form{compile: func(t *x86Thread, _ x86Instruction) { t.jumpUnless(zero) }}, true
 	}
