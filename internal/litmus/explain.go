@@ -80,7 +80,7 @@ func simplestCaches(m *machine, limit int) caching {
 	for variable := range caches {
 		// A Shared line needs a second holder. Its writer is the least puzzling
 		// one, so the writers are the last to go.
-		writers := m.writers(variable)
+		_, writers := m.users(variable)
 		for _, group := range []cpuSet{^writers, writers} {
 			for cpu := range m.test.Threads {
 				try(variable, caches[variable]&^(group&(1<<cpu)))
@@ -88,16 +88,4 @@ func simplestCaches(m *machine, limit int) caching {
 		}
 	}
 	return caches
-}
-
-// writers returns the CPUs whose code writes to a variable by name.
-func (m *machine) writers(variable int) (set cpuSet) {
-	address := program.Constant(program.AddressOf(variable))
-	writes := func(in program.Instr) bool { return in.Addr == address && in.Op != program.Load }
-	for cpu, thread := range m.test.Threads {
-		if slices.ContainsFunc(thread.Code, writes) {
-			set |= 1 << cpu
-		}
-	}
-	return set
 }

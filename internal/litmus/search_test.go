@@ -89,6 +89,7 @@ func smallTest(t *rapid.T) string {
 		load, store, load, store, load, store, "smp_rmb();", "smp_wmb();", "smp_mb();",
 		"REG = smp_load_acquire(VAR);", "smp_store_release(VAR, NUM);",
 		"REG = xchg_relaxed(VAR, NUM);", "REG = cmpxchg_relaxed(VAR, 0, NUM);", "if (r0) " + store,
+		"p = VAR; REG = READ_ONCE(*p);", "p = VAR; WRITE_ONCE(*p, NUM);",
 	})
 	text, shown := "C random\n{}\n", ""
 	threads := rapid.IntRange(2, 3).Draw(t, "threads")
@@ -145,6 +146,17 @@ func TestTooManyStatesAreRefused(t *testing.T) {
 	_, err := Run(r.Test, Options{MaxStates: r.Visited - 1})
 	if limit, ok := errors.AsType[*LimitError](err); !ok || limit.States != r.Visited-1 {
 		t.Errorf("past the limit: %v", err)
+	}
+}
+
+func TestOnlyCopiesThatMatterAreCachedAtTheStart(t *testing.T) {
+	r := runText(t, `C t {}
+		P0(int *x, int *y) { *x = 1; *y = 1; }
+		P1(int *x) { r0 = *x; }
+		P2(int *y) { *y = 2; }`, Options{})
+	got := newMachine(r.Test, Options{Model: spec.Weak}).mostPermissiveCaches()
+	if diff := cmp.Diff(caching{0b011, 0}, got); diff != "" {
+		t.Error(diff)
 	}
 }
 

@@ -41,15 +41,37 @@ func (s cpuSet) has(cpu int) bool { return s&(1<<cpu) != 0 }
 // Caches change what a load sees only by going stale, which only a Shared line
 // does, and only under the weak model. A CPU may drop a stale line whenever it
 // likes, and is then where it would be had it not held the line. So starting
-// with every line Shared everywhere covers all other starts.
+// with every line Shared everywhere covers all other starts. Copies that no
+// load can reach would only slow the search, and are left out; but a writer
+// keeps its copy, since a lone holder would have the line Exclusive.
 func (m *machine) mostPermissiveCaches() caching {
 	caches := make(caching, len(m.test.Variables))
-	if m.model == spec.Weak {
-		for i := range caches {
-			caches[i] = 1<<len(m.test.Threads) - 1
+	if m.model != spec.Weak {
+		return caches
+	}
+	for i := range caches {
+		if readers, writers := m.users(i); readers != 0 {
+			caches[i] = readers | writers
 		}
 	}
 	return caches
+}
+
+// users returns the CPUs that may load a variable, and those that may write it.
+// An address in a register may be that of any variable.
+func (m *machine) users(variable int) (readers, writers cpuSet) {
+	for cpu, thread := range m.test.Threads {
+		for _, in := range thread.Code {
+			switch {
+			case !in.Op.Accesses(), !in.Addr.IsRegister && in.Addr.Constant != program.AddressOf(variable):
+			case in.Op == program.Load:
+				readers |= 1 << cpu
+			default:
+				writers |= 1 << cpu
+			}
+		}
+	}
+	return readers, writers
 }
 
 // newState returns the state before any thread has run.
