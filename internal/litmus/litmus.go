@@ -57,6 +57,9 @@ func Run(test *program.Test, opt Options) (*Result, error) {
 		}
 	}
 	opt.MaxStates = cmp.Or(opt.MaxStates, DefaultMaxStates)
+	if surelyExceeds(test, opt.MaxStates) {
+		return nil, &LimitError{opt.MaxStates}
+	}
 
 	m := newMachine(test, opt)
 	finals := finalSet{}

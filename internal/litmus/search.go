@@ -18,6 +18,26 @@ func (e *LimitError) Error() string {
 	return fmt.Sprintf("the test has more than the limit of %d states", e.States)
 }
 
+// surelyExceeds reports whether a test has more than limit states, where that
+// can be told without a search. Up to its first jump or lock, a thread can
+// complete any number of its accesses whatever the others do, and each
+// combination of those numbers is another state.
+func surelyExceeds(test *program.Test, limit int) bool {
+	for _, thread := range test.Threads {
+		stages := 1
+		for _, in := range thread.Code {
+			if in.Op == program.JumpIfZero || in.Op == program.Lock {
+				break
+			}
+			if in.Op.Accesses() {
+				stages++
+			}
+		}
+		limit /= stages // since the product could overflow
+	}
+	return limit == 0
+}
+
 // A search tries every order of steps, depth first. It goes on from a state
 // only once, which is also what ends a spin loop.
 type search struct {

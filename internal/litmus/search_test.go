@@ -122,6 +122,9 @@ func TestShortCutsLoseNoState(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		if surelyExceeds(test, r.Visited) {
+			t.Fatalf("%swould be refused at a limit of %d states, which is enough", text, r.Visited)
+		}
 		b := bruteForce{newMachine(test, opt), map[string]bool{}, finalSet{}}
 		b.fromEveryStart(t, b.newState(nil), 0)
 		if diff := cmp.Diff(b.finals.sorted(test), r.Finals); diff != "" {
@@ -146,6 +149,19 @@ func TestTooManyStatesAreRefused(t *testing.T) {
 	_, err := Run(r.Test, Options{MaxStates: r.Visited - 1})
 	if limit, ok := errors.AsType[*LimitError](err); !ok || limit.States != r.Visited-1 {
 		t.Errorf("past the limit: %v", err)
+	}
+}
+
+func TestAHugeTestIsKnownWithoutASearch(t *testing.T) {
+	row := strings.Repeat("INC [x]|", 7) + "INC [x];"
+	for rows, want := range map[int]bool{2: false, 3: true, 1000: true} {
+		test, err := herd.Parse("X86 t {} P0|P1|P2|P3|P4|P5|P6|P7;" + strings.Repeat(row, rows))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := surelyExceeds(test, DefaultMaxStates); got != want {
+			t.Errorf("%d rows: %v", rows, got)
+		}
 	}
 }
 
