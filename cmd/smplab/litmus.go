@@ -152,8 +152,11 @@ func (f *litmusFlags) runOne(cmd *cobra.Command, arg string, opt litmus.Options,
 	if err != nil {
 		return placeLitmusError(arg, err)
 	}
-	if result.Deadlock {
+	switch {
+	case result.Deadlock:
 		fmt.Fprintf(cmd.ErrOrStderr(), "smplab: %s: warning: some executions deadlock in spin_lock, and have no final state\n", arg)
+	case len(result.Finals) == 0:
+		fmt.Fprintf(cmd.ErrOrStderr(), "smplab: %s: warning: there is no final state; a loop never ends, or the filter lets nothing through\n", arg)
 	}
 	if f.json {
 		record.Tests = append(record.Tests, litmusTest{arg, result.Report()})
