@@ -14,6 +14,7 @@ const (
 	levelAbove    = 0.97
 	collapseBelow = 0.60
 	superlinearBy = 1.20 // throughput for each n, over that at the first n
+	levelPoints   = 3    // two could lie on either side of a peak
 )
 
 // judge says why c does not describe the means, or returns "".
@@ -29,7 +30,7 @@ func judge(c Curve, means []Point) string {
 	for level > 0 && means[level-1].Throughput >= levelAbove*top.Throughput {
 		level--
 	}
-	peak, peaks := c.Peak()
+	predicted := func(p Point) float64 { return c.At(p.N) }
 
 	switch {
 	case missed && last.Throughput < collapseBelow*top.Throughput:
@@ -37,7 +38,7 @@ func judge(c Curve, means []Point) string {
 			100*(1-last.Throughput/top.Throughput), top.N, last.N)
 	case c.Alpha == 0 && each(first) > 0 && each(leanest) > superlinearBy*each(first):
 		return fmt.Sprintf("throughput grows faster than n from n = %g to %g, which neither law allows", first.N, leanest.N)
-	case level < len(means)-1 && peaks && peak < last.N && c.At(last.N) < levelAbove*c.At(peak):
+	case len(means[level:]) >= levelPoints && predicted(last) < levelAbove*predicted(most(means[level:], predicted)):
 		return fmt.Sprintf("throughput is level from n = %g on, and the curve turns down where the points do not", means[level].N)
 	case missed:
 		return fmt.Sprintf("the curve misses the point at n = %g by %.0f%% of the highest throughput",
