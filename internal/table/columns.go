@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,6 +15,8 @@ var (
 		"users", "clients", "workers", "nodes", "load"}
 	throughputNames = []string{"throughput", "tput", "tps", "qps", "rps", "ops/s", "ops/sec", "req/s", "speedup"}
 	settingNames    = []string{"workload", "locking", "spinlock", "sched", "os", "memory", "machine"}
+
+	timeName = regexp.MustCompile(`(?i)^((run|wall|response)[ _-]?)?(time|latency|elapsed|duration|seconds|secs|ms)([ _(\[]|$)`)
 )
 
 const absent = -1
@@ -145,6 +148,10 @@ func (g *grid) chooseColumns(opt Options) (cols columns, err error) {
 	switch {
 	case cols.n == absent && cols.throughput == absent && len(spare) == 2:
 		cols.n, cols.throughput = spare[0], spare[1]
+		if g.likeness(cols.throughput) > g.likeness(cols.n) {
+			return cols, problemf(g.rows[0].line, "n should come first, but column %d looks more like it; "+
+				"say --n %[1]d if it is n, or else --n %d", cols.throughput+1, cols.n+1)
+		}
 	case cols.n == absent && cols.throughput != absent && len(spare) == 1:
 		cols.n = spare[0]
 	case cols.throughput == absent && cols.n != absent && len(spare) == 1:
@@ -162,4 +169,23 @@ func (g *grid) chooseColumns(opt Options) (cols columns, err error) {
 	return cols, nil
 }
 
-var timeName = regexp.MustCompile(`(?i)^((run|wall|response)[ _-]?)?(time|latency|elapsed|duration|seconds|secs|ms)([ _(\[]|$)`)
+// likeness scores how much a column looks like n: whole numbers, in order, from 1.
+func (g *grid) likeness(column int) int {
+	var values []float64
+	for _, r := range g.rows {
+		if v, err := (notation{mark: Point}).number(r, column, ""); err == nil {
+			values = append(values, v)
+		}
+	}
+	if slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
+		return 0
+	}
+	score := 1
+	if slices.IsSorted(values) {
+		score++
+	}
+	if slices.Contains(values, 1) {
+		score += 2
+	}
+	return score
+}

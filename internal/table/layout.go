@@ -64,7 +64,7 @@ func layOut(rows []row, sep separator) (*grid, error) {
 	for i, r := range rows[start:] {
 		switch {
 		case slices.Equal(r.cells, g.header.cells): // two files, joined
-		case start+i >= end || summaryLabel.MatchString(r.cell(0)) && !isNumber(r.cell(shape[0])):
+		case start+i >= end || summaryLabel.MatchString(r.cell(0)) && (start+i == end-1 || !isNumber(r.cell(shape[0]))):
 			g.warnf(r.line, "left out %.40q, which is no measurement", r.text)
 		default:
 			g.rows = append(g.rows, r)

@@ -28,7 +28,7 @@ var (
 
 func numberPattern(decimal, group string) *regexp.Regexp {
 	return regexp.MustCompile(fmt.Sprintf(
-		`^[+-]?((\d+(%[1]s\d*)?|%[1]s\d+)([eE][+-]?\d+)?|[1-9]\d{0,2}((%[2]s\d{3})+|( \d{3})+)(%[1]s\d+)?)$`, decimal, group))
+		`^[+-]?((\d+|\d*%[1]s\d+)([eE][+-]?\d+)?|[1-9]\d{0,2}((%[2]s\d{3})+|( \d{3})+)(%[1]s\d+)?)$`, decimal, group))
 }
 
 // read returns the value of cell where m is the decimal mark.

@@ -27,6 +27,8 @@ var (
 	gapPattern  = regexp.MustCompile(`[ \t]{2,}|\t`)
 	wordPattern = regexp.MustCompile(`"[^"]*"|\S+`)
 	openQuote   = regexp.MustCompile(`(^|[,;\t])"([^"]|"")*$`)
+	paddedQuote = regexp.MustCompile(`" +([,;\t]|$)`)       // package csv would take it for part of the cell
+	sheetError  = regexp.MustCompile(`^(N/A|[A-Z/0]+[!?])`) // after a #, as in #DIV/0!
 )
 
 // aligned reports whether an empty cell leaves no trace.
@@ -57,9 +59,6 @@ func (s separator) cut(text string) []string {
 	}
 	return cells
 }
-
-// Package csv takes a quote that has spaces after it for part of the cell.
-var paddedQuote = regexp.MustCompile(`" +([,;\t]|$)`)
 
 func isPadding(r rune) bool {
 	return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || strings.ContainsRune(`"'“”‘’`, r)
@@ -118,7 +117,7 @@ func lines(text string) []row {
 	all := strings.Split(text, "\n")
 	for i := 0; i < len(all); i++ {
 		r := row{line: i + 1, text: all[i]}
-		if rest, ok := strings.CutPrefix(strings.TrimSpace(r.text), "#"); ok {
+		if rest, ok := strings.CutPrefix(strings.TrimSpace(r.text), "#"); ok && !sheetError.MatchString(rest) {
 			if !isHeaderComment(rest) {
 				continue
 			}
