@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -242,7 +243,7 @@ func printFit(out *strings.Builder, s fittedSeries) {
 	c := s.Gunther
 	fmt.Fprintf(out, "\nContention (alpha): %.3g%% of the work is done one at a time.\n", 100*c.Alpha)
 	if c.Beta > 0 {
-		fmt.Fprintf(out, "Coherence (beta): each pair spends %.3g%% of an operation's time keeping in step.\n", 100*c.Beta)
+		fmt.Fprintf(out, "Coherence (beta): keeping in step with one other costs each %.3g%% of an operation's time.\n", 100*c.Beta)
 	}
 	fmt.Fprintf(out, "Throughput %s.\n", fitOutlook(s.Result))
 }
@@ -290,24 +291,22 @@ func fitOutlook(r fit.Result) string {
 func fitChart(r fit.Result) string {
 	const width, height = 61, 10
 	first, last := r.Means[0].N, r.Means[len(r.Means)-1].N
-	// Asciigraph draws a value that follows a gap one column early, so every
-	// series starts one column before the first n. Marks alternate between two
-	// series, so that each has a gap before it.
-	curve, marks := make([]float64, width+1), [2][]float64{make([]float64, width+1), make([]float64, width+1)}
+	// Asciigraph has no markers. A series of gaps that ends in one value draws
+	// only its start cap, one column before that value; the curve is shifted to match.
+	curve := make([]float64, width+1)
 	for i := range curve {
 		curve[i] = r.Gunther.At(first + (last-first)*float64(max(i-1, 0))/(width-1))
-		marks[0][i], marks[1][i] = math.NaN(), math.NaN()
 	}
+	series, chars := [][]float64{curve}, []asciigraph.CharSet{asciigraph.DefaultCharSet}
 	for _, p := range r.Means {
-		i := 1 + int(math.Round((p.N-first)/(last-first)*(width-1)))
-		marks[i%2][i] = p.Throughput
+		column := int(math.Round((p.N - first) / (last - first) * (width - 1)))
+		series = append(series, append(slices.Repeat([]float64{math.NaN()}, column+1), p.Throughput))
+		chars = append(chars, asciigraph.CharSet{StartCap: "o"})
 	}
-	mark := asciigraph.CharSet{StartCap: "o", EndCap: " "}
-	return asciigraph.PlotMany([][]float64{curve, marks[0], marks[1]},
-		asciigraph.Height(height), asciigraph.LowerBound(0),
-		asciigraph.SeriesChars(asciigraph.DefaultCharSet, mark, mark),
+	return asciigraph.PlotMany(series,
+		asciigraph.Height(height), asciigraph.LowerBound(0), asciigraph.SeriesChars(chars...),
 		asciigraph.YAxisValueFormatter(func(v float64) string { return fitFigure(v, 3) }),
 		asciigraph.XAxisRange(first, last),
-		asciigraph.XAxisValueFormatter(func(n float64) string { return fitFigure(n, 3) }),
+		asciigraph.XAxisValueFormatter(func(n float64) string { return fitFigure(n, 2) }),
 		asciigraph.Caption("throughput by n: measured (o) and Gunther's curve"))
 }
