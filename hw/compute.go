@@ -55,5 +55,5 @@ func (c *Context) Halt() {
 	}
 	p.halted = false
 	p.setMode(c.mode)
-	c.attend()
+	c.Compute(1) // so that time passes in a loop around a Halt that never waits
 }

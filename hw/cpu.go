@@ -67,7 +67,9 @@ func (p *cpu) checkPlain() {
 
 func (p *cpu) setLimit() {
 	if p.plain {
-		p.limit = min(p.rival.time()+p.m.quantum, p.nextInterrupt(), p.m.until)
+		// A hit must also end in time: off the fast path, the CPU would give
+		// way right after one that did not.
+		p.limit = min(p.rival.time()+p.m.quantum, p.nextInterrupt(), p.m.until) - p.hit
 	} else {
 		p.limit = 0
 	}

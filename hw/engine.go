@@ -41,7 +41,7 @@ func (m *Machine) RunUntil(t Cycles) error {
 func (m *Machine) stopEarly() {
 	last := m.now
 	for _, p := range m.cpus {
-		last = max(last, p.account.since)
+		last = max(last, p.account.lastChange())
 	}
 	if m.fault != nil {
 		last = max(last, m.fault.At)

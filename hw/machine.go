@@ -90,6 +90,9 @@ func New(config Config) (*Machine, error) {
 	if !slices.Contains(spec.Models(), config.Model) {
 		return nil, fmt.Errorf("unknown memory model %q; choose one of: %v", config.Model, spec.Models())
 	}
+	if config.Patience < 0 {
+		return nil, fmt.Errorf("the watchdog's patience is %d cycles; it must be positive, or 0 for the default", config.Patience)
+	}
 	if err := config.Machine.Validate(); err != nil {
 		return nil, err
 	}

@@ -50,6 +50,13 @@ func (a *account) book(at Cycles, next Mode) {
 	a.mode, a.since = next, at
 }
 
+func (a *account) lastChange() Cycles {
+	if n := len(a.late); n > 0 {
+		return a.late[n-1].at
+	}
+	return a.since
+}
+
 func (a *account) catchUp(until Cycles) {
 	n := 0
 	for ; n < len(a.late) && a.late[n].at <= until; n++ {
