@@ -86,13 +86,13 @@ func (c *Context) takeInterrupt(p *cpu) {
 		c.Fault(Misuse, "a %s interrupt has no handler; set one with Machine.Handle", level)
 	}
 	p.interrupts.set(level, Never)
-	p.mem.Unreserve(p.id)
 
 	ipl, handling, mode := c.Disable(level), c.handling, c.SetMode(Kernel)
 	c.handling = level
 	c.Emit(TookInterrupt, uint64(level))
 	p.clock += Cycles(c.m.config.Machine.CPU.Interrupt)
 	handler(c)
+	c.m.mem.Unreserve(c.cpu.id) // on the way out, since the handler may have made its own
 	c.ipl, c.handling = ipl, handling
 	c.applyMask()
 	c.SetMode(mode)

@@ -106,7 +106,7 @@ func (c *Context) translate(va VirtualAddr, write bool) Addr {
 			return a
 		}
 		if page := va.Page(); va >= 0 && page < c.pageTable.words {
-			*p.tlbSlot(page) = tlbEntry{page, PTE(c.issue(opLoad, c.pageTable.At(page).addr, 0))}
+			*p.tlbSlot(page) = tlbEntry{page, c.walk(page)}
 			if a, ok := p.lookUp(va, write); ok {
 				return a
 			}
@@ -117,9 +117,19 @@ func (c *Context) translate(va VirtualAddr, write bool) Addr {
 		if c.m.pageFault == nil {
 			c.Fault(Misuse, "it touches the unmapped address %#x, and no handler is set for page faults", int(va))
 		}
-		p.mem.Unreserve(p.id)
 		mode := c.SetMode(Kernel)
 		c.m.pageFault(c, va, write)
+		c.m.mem.Unreserve(c.cpu.id)
 		c.SetMode(mode)
 	}
+}
+
+// walk loads a page's entry from the page table.
+func (c *Context) walk(page int) PTE {
+	a := c.pageTable.At(page).addr
+	e := PTE(c.issue(opLoad, a, 0))
+	if frame := e / PageBytes; e&Present != 0 && (frame == 0 || frame >= PTE(c.m.top/PageBytes)) {
+		c.Fault(Corruption, "the page table entry %s holds %#x, which maps no frame of memory", c.m.NameOf(a), uint64(e))
+	}
+	return e
 }
