@@ -41,6 +41,8 @@ func (c *Context) Transaction(body func()) (outcome Outcome) {
 			return // it committed, or some other panic is passing
 		}
 		_ = recover()
+		p.mem.Abort(p.id)
+		p.setSpeculating(false)
 		outcome, c.aborted = c.aborted, Committed
 		c.ipl, c.pins = ipl, pins
 		c.SetMode(mode)
@@ -70,8 +72,11 @@ func (p *cpu) setSpeculating(on bool) {
 	p.checkPlain()
 }
 
-// checkTransaction aborts if the memory system has doomed the transaction.
+// checkTransaction aborts if the transaction is doomed.
 func (c *Context) checkTransaction() {
+	if c.aborted != Committed {
+		c.abort(c.aborted)
+	}
 	switch c.cpu.mem.Outcome(c.cpu.id) {
 	case memsys.Conflict:
 		c.abort(Conflict)
@@ -80,9 +85,11 @@ func (c *Context) checkTransaction() {
 	}
 }
 
+// abort unwinds to [Context.Transaction]. The CPU speculates until it is there,
+// so an operation that the body has deferred aborts too, and changes nothing.
 func (c *Context) abort(why Outcome) {
-	c.cpu.mem.Abort(c.cpu.id)
-	c.cpu.setSpeculating(false)
-	c.aborted = why
+	if c.aborted == Committed {
+		c.aborted = why
+	}
 	panic(why)
 }
