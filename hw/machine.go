@@ -6,7 +6,7 @@
 // only inside an emulated operation. Each CPU has a clock, and the CPU with the
 // lowest clock goes next, so a run is a pure function of its [Config].
 //
-// Start reading at the example, then word.go for what code can do, and
+// Start reading at example_test.go, then word.go for what code can do, and
 // engine.go and instruction.go for how it is done.
 package hw
 
