@@ -13,7 +13,7 @@ type Block struct {
 }
 
 // NewBlocks returns count zeroed blocks in one, named name[0] and so on. Each
-// has the given number of words, and those of a page or more start on a page.
+// has the given number of words, and if that is a page or more the first starts on one.
 func NewBlocks(m *Machine, name string, count, words int) Block {
 	align := WordBytes
 	if words >= PageWords {

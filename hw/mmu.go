@@ -1,6 +1,9 @@
 package hw
 
-import "github.com/smplab/smplab/internal/memsys"
+import (
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/internal/memsys"
+)
 
 // A VirtualAddr is an address in the context's address space, counted in
 // words: nothing here is smaller.
@@ -130,6 +133,11 @@ func (c *Context) walk(page int) PTE {
 	e := PTE(c.issue(opLoad, a, 0))
 	if frame := e / PageBytes; e&Present != 0 && (frame == 0 || frame >= PTE(c.m.top/PageBytes)) {
 		c.Fault(Corruption, "the page table entry %s holds %#x, which maps no frame of memory", c.m.NameOf(a), uint64(e))
+	}
+	if c.m.config.Model == spec.Weak {
+		// No program could put a barrier between the walk and the access, so the
+		// MMU does: whoever finds a frame mapped also sees it filled.
+		c.issue(opReadBarrier, 0, 0)
 	}
 	return e
 }

@@ -2,6 +2,8 @@ package hw
 
 import (
 	"fmt"
+	"reflect"
+	"unsafe"
 
 	"github.com/smplab/smplab/internal/memsys"
 )
@@ -84,6 +86,13 @@ const Poison = 0x6b6b6b6b6b6b6b6b
 // Poison makes any later Load of the pointer a fault.
 func (r Ref[T]) Poison(c *Context) { c.store(r.addr, Poison) }
 
+// PoisonAll stores Poison in every word of a structure in emulated memory.
+func PoisonAll[T any](c *Context, v *T) {
+	for _, placed := range c.m.layoutOf(reflect.TypeFor[T]()).cells {
+		c.store((*cell)(unsafe.Add(unsafe.Pointer(v), placed.field)).addr, Poison)
+	}
+}
+
 // A TaggedRef is a pointer and a count in two words of one line, for a
 // double-width compare-and-swap.
 type TaggedRef[T any] struct{ pairCell }
@@ -106,3 +115,6 @@ func (r TaggedRef[T]) CompareAndSwap(c *Context, old *T, tag uint64, next *T) bo
 
 // Peek is [Ref.Peek].
 func (r TaggedRef[T]) Peek(m *Machine) *T { return Ref[T]{r.cell}.Peek(m) }
+
+// Poke is [Ref.Poke]. The tag stays as it is.
+func (r TaggedRef[T]) Poke(m *Machine, v *T) { Ref[T]{r.cell}.Poke(m, v) }

@@ -32,6 +32,12 @@ func (w Word[T]) Bump(c *Context, delta T) T {
 // Swap stores v and returns the old value, atomically.
 func (w Word[T]) Swap(c *Context, v T) (old T) { return T(c.update(w.addr, memsys.Swap, uint64(v), 0)) }
 
+// SwapBits is Swap for the bits of mask alone, as a swap of one byte or half
+// of the word would be. It returns the whole old value.
+func (w Word[T]) SwapBits(c *Context, mask, v T) (old T) {
+	return T(c.update(w.addr, memsys.SwapBits, uint64(v), uint64(mask)))
+}
+
 // CompareAndSwap stores next if the word holds old, atomically.
 func (w Word[T]) CompareAndSwap(c *Context, old, next T) bool {
 	return w.CompareAndExchange(c, old, next) == old

@@ -6,6 +6,7 @@ type Op uint8
 const (
 	Swap Op = iota
 	CompareAndSwap
+	SwapBits // of those set in expect
 	Add
 	And
 	Or
@@ -20,7 +21,7 @@ func (op Op) Intent() Intent {
 }
 
 // Update does op on the word at a, atomically, and returns the old value.
-// Only CompareAndSwap looks at expect; it takes the line even when it fails.
+// A CompareAndSwap takes the line even when it fails.
 // The caller waits until [System.ReadyForAtomic].
 func (s *System) Update(cpu int, a Addr, op Op, operand, expect uint64, now int64) (old uint64, done int64) {
 	p := &s.cpus[cpu]
@@ -31,6 +32,8 @@ func (s *System) Update(cpu int, a Addr, op Op, operand, expect uint64, now int6
 		if old != expect {
 			return old, done
 		}
+	case SwapBits:
+		operand = old&^expect | operand&expect
 	case Add:
 		operand += old
 	case And:

@@ -161,14 +161,14 @@ func (r *trial) checkLoad(t *rapid.T, cpu int, a Addr) {
 }
 
 func (r *trial) checkAtomic(t *rapid.T, m move) {
-	op, want := Op(m.Value%5), r.last(m.Addr)
+	op, want := Op(m.Value%6), r.last(m.Addr)
 	guess := want + uint64(m.Index%2)
 	local, misses := r.Local(m.CPU, m.Addr, op.Intent()), r.Counters.Misses
 	got, _ := r.Update(m.CPU, m.Addr, op, m.Value, guess, r.now)
 	if got != want || local != (r.Counters.Misses == misses) {
 		t.Fatalf("atomic %d at %#x finds %d, want %d; Local said %v", op, m.Addr, got, want, local)
 	}
-	next := [...]uint64{Swap: m.Value, CompareAndSwap: m.Value, Add: want + m.Value, And: want & m.Value, Or: want | m.Value}[op]
+	next := [...]uint64{Swap: m.Value, CompareAndSwap: m.Value, SwapBits: want&^guess | m.Value&guess, Add: want + m.Value, And: want & m.Value, Or: want | m.Value}[op]
 	if op == CompareAndSwap && guess != want {
 		next = want
 	}
