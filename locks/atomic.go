@@ -1,0 +1,53 @@
+package locks
+
+import "github.com/smplab/smplab/hw"
+
+// A RefCount is an atomic count of an object's users, kept as a field of the
+// object. Whoever drops the last one frees it.
+type RefCount struct{ hw.Int }
+
+// Hold adds a user. The caller must be one already, or hold a lock that keeps one.
+func (r RefCount) Hold(c *hw.Context) {
+	if r.FetchAdd(c, 1) <= 0 {
+		c.Fault(hw.Corruption, "it raises %s from zero: the object was already free", c.Machine().NameOf(r.Addr()))
+	}
+}
+
+// TryHold adds a user unless there is none left. It is for an object that was
+// found without a lock. That may have been freed and used again since, so the
+// caller must then check that it is still the one it wanted.
+func (r RefCount) TryHold(c *hw.Context) bool {
+	c.ReadBarrier() // pairs with the write barrier that published the object
+	for n := r.Load(c); n > 0; {
+		found := r.CompareAndExchange(c, n, n+1)
+		if found == n {
+			c.ReadBarrier() // the same, for the caller's check
+			return true
+		}
+		n = found
+	}
+	return false
+}
+
+// Drop takes a user away, and reports whether that was the last.
+func (r RefCount) Drop(c *hw.Context) (last bool) {
+	c.WriteBarrier() // pairs with the last user's read barrier below
+	old := r.FetchAdd(c, -1)
+	if old <= 0 {
+		c.Fault(hw.Corruption, "it drops %s below zero: the object was already free", c.Machine().NameOf(r.Addr()))
+	}
+	if old == 1 {
+		c.ReadBarrier()
+	}
+	return old == 1
+}
+
+// A Mask is 64 flags in one word, each of which changes atomically, as with
+// AIX's fetch_and_or and fetch_and_and. It orders no other access.
+type Mask struct{ hw.Uint }
+
+// Set sets a bit, and reports whether it was set before.
+func (k Mask) Set(c *hw.Context, bit int) (was bool) { return k.FetchOr(c, 1<<bit)>>bit&1 != 0 }
+
+// Clear clears a bit, and reports whether it was set before.
+func (k Mask) Clear(c *hw.Context, bit int) (was bool) { return k.FetchAnd(c, ^(1<<bit))>>bit&1 != 0 }

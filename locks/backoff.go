@@ -1,0 +1,29 @@
+package locks
+
+import "github.com/smplab/smplab/hw"
+
+// backoff is test-and-set with a random delay after each failure, whose mean
+// doubles. The waiters thin their own traffic out, as on an Ethernet. It is
+// unfair: who has waited longest tries least often.
+type backoff struct {
+	held hw.Flag
+}
+
+// The bounds of the mean delay.
+const (
+	firstDelay   hw.Cycles = 100
+	longestDelay hw.Cycles = 12_800
+)
+
+func (l *backoff) Acquire(c *hw.Context) {
+	for mean := firstDelay; l.held.TestAndSet(c); mean = min(2*mean, longestDelay) {
+		dice := c.Machine().Rand(c.CPU(), int(c.Now()))
+		c.Pause(dice.Around(mean))
+	}
+	c.ReadBarrier() // acquire
+}
+
+func (l *backoff) Release(c *hw.Context) {
+	c.WriteBarrier() // release
+	l.held.Store(c, false)
+}

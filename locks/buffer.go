@@ -1,0 +1,86 @@
+package locks
+
+import "github.com/smplab/smplab/hw"
+
+// A Buffer is a bounded FIFO queue made lock-free by copy and swap: copy the
+// whole of it, change the copy, and swap that in if the original is still
+// current. This works for any structure, but the copying makes it slow, and
+// under contention all copies but one are made in vain. No handler may use it.
+type Buffer struct {
+	current hw.TaggedRef[version] // atomic
+	spares  []*version            // each used only by its CPU
+}
+
+type version struct {
+	hw.Record
+	length hw.Int
+	items  hw.Block // oldest first
+}
+
+// NewBuffer returns an empty buffer with room for so many words.
+func NewBuffer(m *hw.Machine, name string, capacity int) *Buffer {
+	b := hw.NewVar[Buffer](m, name)
+	for cpu, v := range hw.NewTable[version](m, name+".version", m.CPUs()+1).All() {
+		v.items = hw.NewBlocks(m, name+".items", 1, capacity)
+		if cpu < m.CPUs() {
+			b.spares = append(b.spares, v)
+		} else {
+			b.current.Poke(m, v)
+		}
+	}
+	return b
+}
+
+// TryPut adds an item, unless the buffer is full.
+func (b *Buffer) TryPut(c *hw.Context, item uint64) (ok bool) {
+	return b.update(c, func(old, next *version, length int) bool {
+		if length == old.items.Len() {
+			return false
+		}
+		next.items.Slice(0, length).CopyFrom(c, old.items)
+		next.items.At(length).Store(c, item)
+		next.length.Store(c, length+1)
+		return true
+	})
+}
+
+// TryGet removes the oldest item, unless the buffer is empty.
+func (b *Buffer) TryGet(c *hw.Context) (item uint64, ok bool) {
+	ok = b.update(c, func(old, next *version, length int) bool {
+		if length == 0 {
+			item = 0
+			return false
+		}
+		item = old.items.At(0).Load(c)
+		next.items.Slice(0, length-1).CopyFrom(c, old.items.Slice(1, length-1))
+		next.length.Store(c, length-1)
+		return true
+	})
+	return item, ok
+}
+
+// update has change build the next version, until one is swapped in or change
+// declines. The version that was replaced becomes this CPU's spare at once,
+// though others may still be copying it. The tag tells them that what they
+// read is worthless.
+func (b *Buffer) update(c *hw.Context, change func(old, next *version, length int) bool) (changed bool) {
+	c.Pin()
+	spare := &b.spares[c.CPU()]
+	for done := false; !done; {
+		old, tag := b.current.Load(c)
+		c.ReadBarrier() // pairs with the write barrier below
+		changed = change(old, *spare, old.length.Load(c))
+		if !changed {
+			c.ReadBarrier() // the tag is at least as new as the length
+			_, again := b.current.Load(c)
+			done = again == tag
+			continue
+		}
+		c.WriteBarrier()
+		if done = b.current.CompareAndSwap(c, old, tag, *spare); done {
+			*spare = old
+		}
+	}
+	c.Unpin()
+	return changed
+}

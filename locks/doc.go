@@ -1,0 +1,32 @@
+// Package locks is the catalogue of ways to synchronise, one to a file. All
+// state is in emulated memory, and all are right under the weak memory model.
+//
+// Spin algorithms, any of which can run the whole kernel (algorithm.go):
+//
+//	tas.go  ttas.go  backoff.go  ticket.go  anderson.go  mcs.go  clh.go  qspin.go
+//
+// Locks whose holder stays on its CPU:
+//
+//	[Spin]  [RWSpin]  [BigReader]  [SeqLock]  [ReadMostly]  [Elided]
+//
+// Locks that sleep, and see the scheduler only as a [Scheduler]:
+//
+//	[Simple]  [Complex]  [Mutex]  [RWSemaphore]  [Semaphore]  [Cond]
+//
+// Without locks:
+//
+//	[RCU]  [RCUList]  [Stack]  [LList]  [Buffer]  [RefCount]  [Mask]  [PerCPUCounter]
+//
+// The kernel has a lock for each piece of data. Its [Scheme] decides, by the
+// [Level] of the lock's [Subsystem], whether taking that lock does anything,
+// or a coarser lock round the code stands in for it.
+//
+// Start reading at ticket.go, then spin.go, then level.go and subsystem.go.
+//
+// # Barriers
+//
+// Every lock ends its acquisition with a read barrier and starts its release
+// with a write barrier. The two pair up: the next holder sees all that the last
+// one stored. The comments call them "acquire" and "release", and name the
+// partner of every other barrier.
+package locks

@@ -1,0 +1,42 @@
+package locks
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// A Mutex is Linux's mutex. It has three paths: one compare-and-swap; spinning
+// in a queue while the owner runs; and sleep. Sleepers are woken in the order
+// in which they came, and lend no priority. Only threads may use it.
+type Mutex struct {
+	registered
+	state    ownedWord
+	optimist optimist
+}
+
+// NewMutex makes and registers a mutex.
+func (sub *Subsystem) NewMutex(class Class, occurrence int) *Mutex {
+	t := sub.newTurnstile(class, occurrence)
+	return &Mutex{t.registered, ownedWord{t}, sub.scheme.newOptimist(t.stat.String())}
+}
+
+// Acquire takes the lock.
+func (l *Mutex) Acquire(c *hw.Context) {
+	sleeper := l.state.scheme.mustSelf(c, "a mutex")
+	me, _ := l.state.request(c, lockstat.Exclusive)
+	try := func(word int) (owner, bool) {
+		found, ok := l.state.take(c, word, me)
+		return ownerIn(found), ok
+	}
+	for _, ok := try(0); !ok && !l.optimist.spin(c, l.state.turnstile, try); _, ok = try(0) {
+		l.state.sleepWhileHeld(c, sleeper)
+	}
+	l.state.acquired(c)
+}
+
+// Release lets the lock go.
+func (l *Mutex) Release(c *hw.Context) {
+	l.state.releasing(c, lockstat.Exclusive)
+	l.state.give(c, (*sleepQueue).pop)
+	l.state.released(c)
+}

@@ -1,0 +1,67 @@
+package locks
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// An RWLocker is any lock that can be held by one writer or many readers.
+type RWLocker interface {
+	Locker
+	AcquireRead(c *hw.Context)
+	ReleaseRead(c *hw.Context)
+}
+
+// An RWSpin is a reader-writer spin lock. Readers run side by side, but each
+// writes the lock's line twice, so it pays only if they stay a while.
+//
+// It is a ticket lock that counts readers and writers apart. Each request waits
+// for the earlier ones that it conflicts with, so nobody starves.
+type RWSpin struct {
+	dataLock
+	requests hw.Uint // atomic: readers in the low half, writers in the high
+	releases hw.Uint // atomic: the same
+}
+
+const (
+	oneReader  = 1
+	oneWriter  = 1 << 32
+	allWriters = ^uint64(oneWriter - 1)
+)
+
+// NewRWSpin makes and registers a reader-writer spin lock.
+func (sub *Subsystem) NewRWSpin(class Class, occurrence int) *RWSpin {
+	data := sub.newDataLock(class, occurrence)
+	l := hw.NewVar[RWSpin](sub.scheme.m, data.stat.String())
+	l.dataLock = data
+	return l
+}
+
+// Acquire takes the lock for writing.
+func (l *RWSpin) Acquire(c *hw.Context) { l.take(c, lockstat.Exclusive, oneWriter, ^uint64(0)) }
+
+// AcquireRead takes the lock for reading.
+func (l *RWSpin) AcquireRead(c *hw.Context) { l.take(c, lockstat.Shared, oneReader, allWriters) }
+
+// Release undoes Acquire.
+func (l *RWSpin) Release(c *hw.Context) { l.give(c, lockstat.Exclusive, oneWriter) }
+
+// ReleaseRead undoes AcquireRead.
+func (l *RWSpin) ReleaseRead(c *hw.Context) { l.give(c, lockstat.Shared, oneReader) }
+
+func (l *RWSpin) take(c *hw.Context, mode lockstat.Mode, me, conflicting uint64) {
+	if l.request(c, mode) {
+		earlier := l.requests.FetchAdd(c, me)
+		l.releases.AwaitBits(c, conflicting, earlier&conflicting)
+		c.ReadBarrier() // acquire
+		l.stat.Acquire(c)
+	}
+}
+
+func (l *RWSpin) give(c *hw.Context, mode lockstat.Mode, me uint64) {
+	if l.release(c, mode) {
+		c.WriteBarrier() // release
+		l.releases.FetchAdd(c, me)
+	}
+	c.Unpin()
+}

@@ -1,0 +1,91 @@
+package locks
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// A Scheme is the locking of one machine: its subsystems and their levels, its
+// spin algorithm, and the register of its locks.
+type Scheme struct {
+	m           *hw.Machine
+	registry    *lockstat.Registry
+	newSpin     Maker
+	granularity Granularity
+
+	subsystems []*Subsystem
+	big        *codeLock
+	codeLocks  []*codeLock // in the order in which they are taken
+	visitor    hw.Local[visitor]
+
+	scheduler Scheduler
+	sleepers  *hw.Table[sleeper]
+	spinners  slots[*queueNode] // for optimistic spinning; made at first need
+}
+
+// NewScheme returns a scheme with no subsystems yet. A zero kind stands for
+// the default.
+func NewScheme(m *hw.Machine, g Granularity, kind SpinKind) *Scheme {
+	if kind.Prepare == nil {
+		kind = SpinKinds()[0]
+	}
+	s := &Scheme{m: m, registry: lockstat.New(m), newSpin: kind.Prepare(m), granularity: g, visitor: hw.NewLocal[visitor](m)}
+	s.big = s.newCodeLock(lockstat.Class{Subsystem: "KERNEL", Name: "BIG_LOCK", Guards: "the whole kernel", Order: bigLockOrder})
+	return s
+}
+
+// Machine returns the machine that the scheme is for.
+func (s *Scheme) Machine() *hw.Machine { return s.m }
+
+// Registry returns the register of the scheme's locks.
+func (s *Scheme) Registry() *lockstat.Registry { return s.registry }
+
+// Check returns an error if g names a level or a subsystem that there is not.
+func (s *Scheme) Check(g Granularity) error {
+	levels := []Level{cmp.Or(g.Level, Fine)}
+	for _, name := range slices.Sorted(maps.Keys(g.Except)) {
+		if _, err := choice.By("subsystem", name, s.subsystems, func(sub *Subsystem) string { return strings.ToLower(sub.name) }); err != nil {
+			return err
+		}
+		levels = append(levels, g.Except[name])
+	}
+	for _, level := range levels {
+		if !slices.Contains(Levels(), level) {
+			return fmt.Errorf("unknown locking level %q; choose one of: %v", level, Levels())
+		}
+	}
+	return nil
+}
+
+// Change moves the subsystems to new levels, and has them hand their data
+// over. All other CPUs must be waiting, with no spin lock held and no context
+// pinned. A thread that sleeps or is preempted holds none, and takes the code
+// locks of the new levels when it goes on.
+func (s *Scheme) Change(c *hw.Context, g Granularity) {
+	s.granularity = g
+	for _, sub := range s.subsystems {
+		wasPerCPU := sub.perCPU
+		sub.applyLevel()
+		if sub.perCPU != wasPerCPU {
+			for _, handOver := range sub.handOvers {
+				handOver(c)
+			}
+		}
+	}
+}
+
+func (g Granularity) of(subsystem string) Level {
+	for _, name := range slices.Sorted(maps.Keys(g.Except)) {
+		if strings.EqualFold(name, subsystem) {
+			return g.Except[name]
+		}
+	}
+	return cmp.Or(g.Level, Fine)
+}

@@ -1,0 +1,66 @@
+package locks
+
+import "github.com/smplab/smplab/hw"
+
+// A SeqLock is a sequence lock. Readers write nothing and never hold a writer
+// up: they read, and do it again if a writer came by meanwhile.
+type SeqLock struct {
+	registered
+	writers  *Spin
+	sequence *hw.Int // written under writers; odd during a write
+}
+
+// NewSeqLock makes and registers a sequence lock.
+func (sub *Subsystem) NewSeqLock(class Class, occurrence int) *SeqLock {
+	writers := sub.NewSpin(class, occurrence)
+	return &SeqLock{writers.registered, writers, hw.NewVar[hw.Int](sub.scheme.m, writers.stat.String()+".sequence")}
+}
+
+// Acquire starts a write. If a handler reads the data, mask it first.
+func (l *SeqLock) Acquire(c *hw.Context) {
+	l.writers.Acquire(c)
+	l.sequence.Bump(c, 1)
+	c.WriteBarrier() // pairs with the second barrier in Read
+}
+
+// Release ends a write.
+func (l *SeqLock) Release(c *hw.Context) {
+	c.WriteBarrier() // pairs with the first barrier in Read
+	l.sequence.Bump(c, 1)
+	l.writers.Release(c)
+}
+
+// Read calls read until one call has overlapped no write. The other calls can
+// see data that is half changed, so read must store nothing, and must end
+// whatever it sees.
+func (l *SeqLock) Read(c *hw.Context, read func()) {
+	for {
+		before := l.sequence.AwaitBits(c, 1, 0)
+		c.ReadBarrier() // the data is at least as new as the count
+		read()
+		c.ReadBarrier() // the count is at least as new as the data
+		if l.sequence.Load(c) == before {
+			return
+		}
+	}
+}
+
+// A ReadMostly guards data that is seldom written. It is a plain spin lock, but
+// at the level [PerCPU] its readers use a sequence lock.
+type ReadMostly struct{ *SeqLock }
+
+// NewReadMostly makes and registers a lock for data that is seldom written.
+func (sub *Subsystem) NewReadMostly(class Class, occurrence int) ReadMostly {
+	return ReadMostly{sub.NewSeqLock(class, occurrence)}
+}
+
+// Read calls read, under the rules of [SeqLock.Read].
+func (l ReadMostly) Read(c *hw.Context, read func()) {
+	if l.writers.sub.perCPU {
+		l.SeqLock.Read(c, read)
+		return
+	}
+	l.writers.Acquire(c)
+	read()
+	l.writers.Release(c)
+}

@@ -1,0 +1,156 @@
+package locks
+
+import "github.com/smplab/smplab/hw"
+
+// A Scheduler is what sleeping locks need of one. Threads are numbered from 0.
+type Scheduler interface {
+	// Self returns the number of the thread that c is, or -1 if it is none.
+	Self(c *hw.Context) int
+	// Running reports whether a thread is on a CPU. It is only a hint.
+	Running(c *hw.Context, thread int) bool
+
+	// PrepareToSleep comes before a thread lets others know that it will sleep.
+	// From then on a Wake is not lost, even if it comes before the Sleep.
+	PrepareToSleep(c *hw.Context)
+	Sleep(c *hw.Context)
+	Wake(c *hw.Context, thread int)
+
+	// Priority returns a thread's priority now. Higher is more urgent.
+	Priority(c *hw.Context, thread int) int
+	// Promote raises a thread's priority, and reports whether it was lower. It
+	// takes no lock, so Requeue must follow to move the thread in its queue.
+	Promote(c *hw.Context, thread, priority int) bool
+	Requeue(c *hw.Context, thread int)
+	// Demote gives the calling thread its own priority back.
+	Demote(c *hw.Context)
+}
+
+// UseScheduler lets the scheme's locks sleep. Without one they only spin.
+func (s *Scheme) UseScheduler(scheduler Scheduler, threads int) {
+	s.scheduler, s.sleepers = scheduler, hw.NewTable[sleeper](s.m, "sleeper", threads)
+	for _, w := range s.sleepers.All() {
+		w.scheduler = scheduler
+	}
+}
+
+// A sleeper is a thread's place in the one queue that it can wait in.
+type sleeper struct {
+	hw.Record
+	scheduler Scheduler
+	next      hw.Ref[sleeper]   // guarded as its queue is
+	wants     hw.Word[want]     // guarded as its queue is
+	blockedOn hw.Ref[turnstile] // written by its thread; for priority promotion
+}
+
+// A want is what a sleeper is waiting to do.
+type want int
+
+const (
+	toWrite want = iota
+	toRead
+	toUpgrade
+)
+
+// self returns the caller's sleeper, or nil if it is no thread or is handling
+// an interrupt.
+func (s *Scheme) self(c *hw.Context) *sleeper {
+	if s.scheduler == nil || c.Handling() != hw.MaskNone {
+		return nil
+	}
+	if thread := s.scheduler.Self(c); thread >= 0 {
+		return s.sleepers.At(thread)
+	}
+	return nil
+}
+
+// mustSelf is self for an operation that has no way to wait but to sleep.
+func (s *Scheme) mustSelf(c *hw.Context, what string) *sleeper {
+	me := s.self(c)
+	if me == nil {
+		c.Fault(hw.Misuse, "it waits for %s, but only a thread can sleep, and never in an interrupt handler", what)
+	}
+	return me
+}
+
+// A sleepQueue is a list of sleepers, oldest first. Its user guards it.
+type sleepQueue struct {
+	head, tail hw.Ref[sleeper]
+}
+
+func (q *sleepQueue) empty(c *hw.Context) bool { return q.head.Load(c) == nil }
+
+func (q *sleepQueue) push(c *hw.Context, w *sleeper) {
+	w.next.Store(c, nil)
+	if last := q.tail.Load(c); last != nil {
+		last.next.Store(c, w)
+	} else {
+		q.head.Store(c, w)
+	}
+	q.tail.Store(c, w)
+}
+
+// unlink takes w out. It follows prev, or is the head if that is nil.
+func (q *sleepQueue) unlink(c *hw.Context, prev, w *sleeper) {
+	next := w.next.Load(c)
+	if prev != nil {
+		prev.next.Store(c, next)
+	} else {
+		q.head.Store(c, next)
+	}
+	if next == nil {
+		q.tail.Store(c, prev)
+	}
+}
+
+// pop removes the oldest sleeper, if there is one.
+func (q *sleepQueue) pop(c *hw.Context) *sleeper {
+	w := q.head.Load(c)
+	if w != nil {
+		q.unlink(c, nil, w)
+	}
+	return w
+}
+
+// popBest removes the most urgent sleeper with the given want, and of equals
+// the oldest. Priorities can rise during a wait, so the list is not kept sorted.
+func (q *sleepQueue) popBest(c *hw.Context, wants want) *sleeper {
+	var best, beforeBest, prev *sleeper
+	highest := 0
+	for w := q.head.Load(c); w != nil; prev, w = w, w.next.Load(c) {
+		if w.wants.Load(c) != wants {
+			continue
+		}
+		if priority := w.scheduler.Priority(c, w.Index()); best == nil || priority > highest {
+			best, beforeBest, highest = w, prev, priority
+		}
+	}
+	if best != nil {
+		q.unlink(c, beforeBest, best)
+	}
+	return best
+}
+
+// popAll empties the queue, and returns the sleepers for wakeAll.
+func (q *sleepQueue) popAll(c *hw.Context) (first *sleeper) {
+	if first = q.head.Load(c); first != nil {
+		q.head.Store(c, nil)
+		q.tail.Store(c, nil)
+	}
+	return first
+}
+
+// wake wakes a sleeper that has been taken out of its queue, if it is not nil.
+func (w *sleeper) wake(c *hw.Context) {
+	if w != nil {
+		w.scheduler.Wake(c, w.Index())
+	}
+}
+
+// wakeAll wakes w and all that follow it.
+func (w *sleeper) wakeAll(c *hw.Context) {
+	for w != nil {
+		next := w.next.Load(c) // once awake, it may join another queue
+		w.wake(c)
+		w = next
+	}
+}

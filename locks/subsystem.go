@@ -1,0 +1,118 @@
+package locks
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// A Subsystem is a part of the kernel that has a locking level of its own. Its
+// code runs between Enter and Leave, and its locks are made by its methods.
+//
+// A subsystem may call only those that were made before it, and holds no spin
+// lock across the call unless that is to one that serves interrupts.
+type Subsystem struct {
+	scheme     *Scheme
+	name       string
+	rank       int
+	interrupts bool
+	own        *codeLock
+	handOvers  []func(*hw.Context)
+
+	// What its level means. These change only while all CPUs wait, as if the
+	// kernel's code were patched.
+	code          *codeLock // taken at Enter, if any
+	dataLocks     bool      // its spin locks are real
+	perCPU        bool
+	freeOfBigLock bool // its level is finer than those that use the big lock
+}
+
+// NewSubsystem adds a subsystem, with a name in capitals.
+func (s *Scheme) NewSubsystem(name string) *Subsystem { return s.newSubsystem(name, false) }
+
+// NewInterruptSubsystem adds one that interrupt handlers enter.
+func (s *Scheme) NewInterruptSubsystem(name string) *Subsystem { return s.newSubsystem(name, true) }
+
+func (s *Scheme) newSubsystem(name string, interrupts bool) *Subsystem {
+	sub := &Subsystem{scheme: s, name: name, rank: len(s.subsystems), interrupts: interrupts}
+	order := bigLockOrder + 1 + sub.rank
+	if interrupts {
+		order -= maxCodeLocks
+	}
+	sub.own = s.newCodeLock(lockstat.Class{Subsystem: name, Name: "CODE", Guards: "all data of " + name, Order: order})
+	sub.applyLevel()
+	s.subsystems = append(s.subsystems, sub)
+	return sub
+}
+
+func (sub *Subsystem) applyLevel() {
+	level := sub.scheme.granularity.of(sub.name)
+	sub.code, sub.dataLocks, sub.perCPU = nil, level == Fine || level == PerCPU, level == PerCPU
+	sub.freeOfBigLock = sub.dataLocks || level == PerSubsystem
+	switch {
+	case level == PerSubsystem, level == BKLIRQ && sub.interrupts:
+		sub.code = sub.own
+	case level == BKL, level == BKLIRQ:
+		sub.code = sub.scheme.big
+	}
+}
+
+// Scheme returns the scheme that the subsystem belongs to.
+func (sub *Subsystem) Scheme() *Scheme { return sub.scheme }
+
+// PerCPU reports whether the subsystem is at the level [PerCPU]. The answer
+// holds for as long as the caller stays pinned.
+func (sub *Subsystem) PerCPU() bool { return sub.perCPU }
+
+// OnHandOver has handOver called whenever [Subsystem.PerCPU] has changed, to
+// move data to the structure that is now in use. It runs alone on the machine.
+func (sub *Subsystem) OnHandOver(handOver func(c *hw.Context)) {
+	sub.handOvers = append(sub.handOvers, handOver)
+}
+
+// Enter takes the code lock that the subsystem's level calls for, if any. It
+// can be nested.
+func (sub *Subsystem) Enter(c *hw.Context) {
+	v := sub.scheme.visitor.Of(c)
+	if from := v.innermost(); from != nil && from.rank < sub.rank && c.Handling() <= hw.Reschedule {
+		c.Fault(hw.Misuse, "it enters %s from %s, against the order of their code locks\n"+
+			"A subsystem may call only those that were made before it.", sub.name, from.name)
+	}
+	v.entered = append(v.entered, sub)
+	sub.scheme.settle(c, v)
+}
+
+// Leave undoes Enter.
+func (sub *Subsystem) Leave(c *hw.Context) {
+	v := sub.scheme.visitor.Of(c)
+	if v.innermost() != sub {
+		c.Fault(hw.Misuse, "it leaves %s, which is not the subsystem that it entered last", sub.name)
+	}
+	v.entered = v.entered[:len(v.entered)-1]
+	sub.scheme.settle(c, v)
+}
+
+// A Class describes the locks on one kind of data.
+type Class struct {
+	Name   string // in capitals, such as "PAGE_POOL"
+	Guards string // the data, in words
+	// Order is from 0 to 99. Of two locks of a subsystem that are held at once,
+	// both spinning or both sleeping, the higher is taken first.
+	Order int
+}
+
+// The lock order has three bands: sleeping locks, then code locks, which a
+// thread takes again when it wakes, then spin locks. Within a band, callers
+// come before the subsystems that they call.
+const (
+	sleepingOrder = 20_000
+	bigLockOrder  = 10_000
+)
+
+func (sub *Subsystem) register(class Class, kind lockstat.Kind, occurrence int) *lockstat.Lock {
+	order := 100*sub.rank + class.Order
+	if kind == lockstat.Sleep {
+		order += sleepingOrder
+	}
+	return sub.scheme.registry.Register(
+		lockstat.Class{Subsystem: sub.name, Name: class.Name, Kind: kind, Guards: class.Guards, Order: order}, occurrence)
+}

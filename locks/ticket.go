@@ -1,0 +1,23 @@
+package locks
+
+import "github.com/smplab/smplab/hw"
+
+// ticket is the lock of a baker's shop: take a number, and wait until it is
+// served. It is fair, but all waiters watch one line. Each release makes them
+// all miss, and on average the next holder's miss is served after half of the
+// others, so a hand-over takes longer the more are waiting.
+type ticket struct {
+	next    hw.Uint // atomic
+	serving hw.Uint // written only by the holder
+}
+
+func (l *ticket) Acquire(c *hw.Context) {
+	mine := l.next.FetchAdd(c, 1)
+	l.serving.Await(c, mine)
+	c.ReadBarrier() // acquire
+}
+
+func (l *ticket) Release(c *hw.Context) {
+	c.WriteBarrier() // release
+	l.serving.Bump(c, 1)
+}

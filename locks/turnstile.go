@@ -1,0 +1,150 @@
+package locks
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// A turnstile is the part that all sleeping locks have in common: a word of state,
+// a queue of sleepers, and a small spin lock, the interlock, for the queue. Nothing
+// is taken while the interlock is held, so it needs no place in the lock order.
+type turnstile struct {
+	hw.Record
+	registered
+	scheme    *Scheme
+	word      hw.Int // the lock's state, in a form that is its own
+	interlock ttas
+	queue     sleepQueue // guarded by interlock
+	// owners, if the lock lends priority, appends the threads that hold it. It
+	// is called under the interlock.
+	owners func(c *hw.Context, threads []int) []int
+}
+
+func (sub *Subsystem) newTurnstile(class Class, occurrence int) *turnstile {
+	stat := sub.register(class, lockstat.Sleep, occurrence)
+	t := hw.NewVar[turnstile](sub.scheme.m, stat.String())
+	t.stat, t.scheme = stat, sub.scheme
+	return t
+}
+
+// An owner is who holds a sleeping lock, as its lock word has it.
+type owner int
+
+const (
+	nobody      owner = iota
+	noThread          // an interrupt handler or a boot context: always running
+	firstThread       // and the other threads after it
+)
+
+func (o owner) thread() (thread int, ok bool) { return int(o - firstThread), o >= firstThread }
+
+// caller returns c as an owner.
+func (t *turnstile) caller(c *hw.Context) owner {
+	if me := t.scheme.self(c); me != nil {
+		return firstThread + owner(me.Index())
+	}
+	return noThread
+}
+
+// request starts an acquisition. It returns the caller as an owner, and its
+// sleeper if it may sleep: as in AIX, one that masks interrupts may not.
+func (t *turnstile) request(c *hw.Context, mode lockstat.Mode) (owner, *sleeper) {
+	me := t.scheme.self(c)
+	if me != nil {
+		t.scheme.registry.CheckMaySleep(c, func() string { return "takes " + t.stat.String() + ", and so may sleep," })
+	}
+	if c.IPL() != hw.MaskNone {
+		me = nil
+	}
+	t.stat.Request(c, mode)
+	return t.caller(c), me
+}
+
+func (t *turnstile) acquired(c *hw.Context) {
+	c.ReadBarrier() // acquire
+	t.stat.Acquire(c)
+	t.scheme.visitor.Of(c).sleeping++
+}
+
+func (t *turnstile) releasing(c *hw.Context, mode lockstat.Mode) {
+	t.stat.Release(c, mode)
+	c.WriteBarrier() // release
+}
+
+// released ends a release. As in AIX, a thread keeps a priority that it was
+// lent until it has let go of its last lock.
+func (t *turnstile) released(c *hw.Context) {
+	v := t.scheme.visitor.Of(c)
+	if v.sleeping--; v.sleeping == 0 && t.scheme.self(c) != nil {
+		t.scheme.scheduler.Demote(c)
+	}
+}
+
+func (t *turnstile) lock(c *hw.Context) hw.IPL {
+	ipl := c.Disable(hw.Timer)
+	t.interlock.Acquire(c)
+	return ipl
+}
+
+func (t *turnstile) unlock(c *hw.Context, ipl hw.IPL) {
+	t.interlock.Release(c)
+	c.Enable(ipl)
+}
+
+// unlockAndSleep joins the queue, drops the interlock, and returns once woken.
+// Whoever releases the lock needs the interlock to look at the queue, so it
+// cannot miss the sleeper.
+func (t *turnstile) unlockAndSleep(c *hw.Context, ipl hw.IPL, me *sleeper, wants want) {
+	scheduler := t.scheme.scheduler
+	me.wants.Store(c, wants)
+	t.queue.push(c, me)
+	scheduler.PrepareToSleep(c)
+	if t.stat != nil {
+		t.stat.Sleep(c)
+	}
+	if t.owners == nil {
+		t.unlock(c, ipl)
+		scheduler.Sleep(c)
+		return
+	}
+	me.blockedOn.Store(c, t)
+	c.Barrier() // pairs with the one in lendLocked: either it sees the link, or this the loan
+	t.lendLocked(c, ipl, scheduler.Priority(c, me.Index()))
+	scheduler.Sleep(c)
+	me.blockedOn.Store(c, nil)
+}
+
+// lendLocked promotes the lock's owners, then the owners of what they wait for,
+// and so on. It drops the interlock. While there are sleepers an owner needs
+// that to release, so none is promoted after it has given its loans back. A
+// cycle of owners ends the walk, since it meets a thread that is urgent enough.
+func (t *turnstile) lendLocked(c *hw.Context, ipl hw.IPL, priority int) {
+	scheduler := t.scheme.scheduler
+	var promoted []int
+	if !t.queue.empty(c) {
+		for _, thread := range t.owners(c, nil) {
+			if scheduler.Promote(c, thread, priority) {
+				promoted = append(promoted, thread)
+			}
+		}
+	}
+	// Being preempted here would keep the loan from taking effect.
+	t.interlock.Release(c)
+	for _, thread := range promoted {
+		scheduler.Requeue(c, thread)
+		c.Barrier() // pairs with the one in unlockAndSleep
+		if next := t.scheme.sleepers.At(thread).blockedOn.Load(c); next != nil {
+			next.lendLocked(c, next.lock(c), priority)
+		}
+	}
+	c.Enable(ipl)
+}
+
+// running reports whether an owner is on a CPU, and so may release soon.
+func (t *turnstile) running(c *hw.Context, o owner) bool {
+	thread, ok := o.thread()
+	return !ok || t.scheme.scheduler.Running(c, thread)
+}
+
+// lookAgain is how often a spinner looks whether the owner is still running.
+const lookAgain hw.Cycles = 400

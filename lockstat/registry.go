@@ -1,0 +1,117 @@
+// Package lockstat is the register of all locks. As in AIX, each has a name of
+// the form SUBSYSTEM$CLASS$occurrence, a note of what it guards, and a place
+// in the lock order.
+//
+// A lock tells its [Lock] of every request, acquisition and release. From that
+// come the statistics, and the checks for misuse that are always on. All of it
+// is an observer's notes: it costs no emulated cycle and changes no run.
+//
+// Start reading at [Registry.Register], then hold.go.
+package lockstat
+
+import (
+	"fmt"
+
+	"github.com/smplab/smplab/hw"
+)
+
+// A Class is what all locks on one kind of data have in common.
+type Class struct {
+	Subsystem string // such as "VM"
+	Name      string // such as "PAGE_POOL"
+	Kind      Kind
+	Guards    string // the data, in words
+	// Order is its place in the lock order. Of two locks that are held at
+	// once, the one with the higher number is taken first.
+	Order int
+}
+
+// String returns the name of the class, such as "VM$PAGE_POOL".
+func (c Class) String() string { return c.Subsystem + "$" + c.Name }
+
+// A Kind says how a lock is waited for and held.
+type Kind string
+
+const (
+	Spin  Kind = "spin"  // waiters spin, and the holder must not sleep
+	Sleep Kind = "sleep" // waiters and the holder may sleep
+	Code  Kind = "code"  // a spin lock round code, dropped while its holder sleeps
+)
+
+// A Registry holds the locks of one machine.
+type Registry struct {
+	// SkipSites saves the host the cost of noting where each lock is taken.
+	// A run that then fails can be repeated without it, to the same end.
+	SkipSites bool
+
+	m       *hw.Machine
+	classes []*Class
+	locks   []*Lock
+	holder  hw.Local[holder]
+	holders []*holder
+	overlap string
+}
+
+// New returns an empty registry.
+func New(m *hw.Machine) *Registry { return &Registry{m: m, holder: hw.NewLocal[holder](m)} }
+
+// A Lock is the registry's entry for one lock.
+type Lock struct {
+	registry   *Registry
+	class      *Class
+	occurrence int
+	id         int
+
+	writer  *holder // the one that has it alone
+	holders int64
+	waiters int64
+	turns   int64 // exclusive acquisitions so far
+	counts  Counts
+}
+
+// Register adds a lock. The occurrence tells it from the others of its class.
+func (r *Registry) Register(class Class, occurrence int) *Lock {
+	l := &Lock{registry: r, class: r.intern(class), occurrence: occurrence, id: len(r.locks)}
+	r.locks = append(r.locks, l)
+	return l
+}
+
+func (r *Registry) intern(class Class) *Class {
+	for _, known := range r.classes {
+		if known.Subsystem == class.Subsystem && known.Name == class.Name {
+			return known
+		}
+	}
+	first := class
+	r.classes = append(r.classes, &first)
+	return &first
+}
+
+// Classes returns the classes in the order of their registration.
+func (r *Registry) Classes() []Class {
+	classes := make([]Class, len(r.classes))
+	for i, class := range r.classes {
+		classes[i] = *class
+	}
+	return classes
+}
+
+// Lock returns the lock that an event is about.
+func (r *Registry) Lock(e hw.Event) *Lock { return r.locks[e.Value] }
+
+// Class returns the lock's class.
+func (l *Lock) Class() Class { return *l.class }
+
+// String returns the lock's name, such as "VM$PAGE_POOL$3".
+func (l *Lock) String() string { return fmt.Sprintf("%s$%d", l.class, l.occurrence) }
+
+// Owner returns the context that holds the lock exclusively, or nil.
+func (l *Lock) Owner() *hw.Context {
+	if l.writer == nil {
+		return nil
+	}
+	return l.writer.context
+}
+
+// Busy reports whether anybody holds the lock, so that its data may be half changed.
+func (l *Lock) Busy() bool { return l.holders > 0 }
