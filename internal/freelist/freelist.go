@@ -1,0 +1,134 @@
+// Package freelist hands out the records of a table: pages, threads,
+// processes, files. At most levels they are in one list under one lock; at the
+// level percpu each CPU has a list, and steals when its own is empty.
+//
+// Start reading at [Pool.Get], then list.go and percpu.go.
+package freelist
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/audit"
+	"github.com/smplab/smplab/locks"
+)
+
+// A Pool holds the records of a table that are not in use. Its methods are
+// called inside its subsystem.
+type Pool[T any] struct {
+	sub    *locks.Subsystem
+	table  *hw.Table[T]
+	next   locks.Link[T]
+	index  func(*T) int
+	lists  *hw.Table[list[T]]
+	single supply[T]
+	perCPU supply[T]
+}
+
+// A supply is one way to keep free records. Its caller is pinned.
+type supply[T any] interface {
+	get(c *hw.Context) *T
+	put(c *hw.Context, batch []*T)
+}
+
+// A record is a pointer to a T that starts with an [hw.Record].
+type record[T any] interface {
+	*T
+	Index() int
+}
+
+// New returns a pool that holds all of a table. Its lists are called name, and
+// are linked through next.
+func New[T any, P record[T]](sub *locks.Subsystem, class locks.Class, name string, table *hw.Table[T], next locks.Link[T]) *Pool[T] {
+	m := sub.Scheme().Machine()
+	p := &Pool[T]{sub: sub, table: table, next: next, index: func(v *T) int { return P(v).Index() }}
+	p.lists = hw.NewTable[list[T]](m, name, m.CPUs())
+	for cpu, l := range p.lists.All() {
+		l.lock, l.next = sub.NewSpin(class, cpu), next
+	}
+	p.single, p.perCPU = p.lists.At(0), stealing[T]{p}
+	for i := table.Len() - 1; i >= 0; i-- {
+		p.listAtRest(table.At(i)).pokeIn(m, table.At(i))
+	}
+	sub.OnHandOver(p.handOver)
+	return p
+}
+
+// Home returns the CPU whose share of the table record i is in. The record's
+// memory should be near that CPU.
+func (p *Pool[T]) Home(i int) int { return i * p.lists.Len() / p.table.Len() }
+
+func (p *Pool[T]) listAtRest(v *T) *list[T] {
+	if p.sub.PerCPU() {
+		return p.lists.At(p.Home(p.index(v)))
+	}
+	return p.lists.At(0)
+}
+
+func (p *Pool[T]) supply() supply[T] {
+	if p.sub.PerCPU() {
+		return p.perCPU
+	}
+	return p.single
+}
+
+// Get returns a free record, or nil if there is none.
+func (p *Pool[T]) Get(c *hw.Context) *T {
+	c.Pin() // so that the level cannot change
+	v := p.supply().get(c)
+	c.Unpin()
+	return v
+}
+
+// Put gives records back. A batch takes the lock only once.
+func (p *Pool[T]) Put(c *hw.Context, batch ...*T) {
+	if len(batch) > 0 {
+		c.Pin()
+		p.supply().put(c, batch)
+		c.Unpin()
+	}
+}
+
+// handOver moves every free record to where the new level looks for it. It
+// runs alone, so it takes no lock.
+func (p *Pool[T]) handOver(c *hw.Context) {
+	var free []*T
+	for _, l := range p.lists.All() {
+		for v := l.popLocked(c); v != nil; v = l.popLocked(c) {
+			free = append(free, v)
+		}
+		c.Progress()
+	}
+	for _, v := range free {
+		p.listAtRest(v).pushLocked(c, v)
+	}
+}
+
+// Audit checks that the lists are sound and that inUse is false of everything
+// in them, and on a quiet machine that they have everything else.
+func (p *Pool[T]) Audit(r *audit.Report, inUse func(*T) bool) {
+	name := func(v *T) string { return p.table.NameOf(p.index(v)) }
+	census, before := audit.NewCensus(r, name), len(r.Problems)
+	for _, l := range p.lists.All() {
+		if r.Skips(l.lock.Stat()) {
+			continue
+		}
+		length := 0
+		for v := range census.Walk(l.head, p.next) {
+			if length++; inUse(v) {
+				r.Problem(l.head.Addr(), "the free list has %s, which is in use", name(v))
+				return
+			}
+		}
+		if count := l.count.Peek(r.M); count != length && len(r.Problems) == before {
+			r.Problem(l.count.Addr(), "it counts %d free, but the list has %d", count, length)
+		}
+	}
+	if !r.Quiet || len(r.Problems) > before {
+		return
+	}
+	for _, v := range p.table.All() {
+		if !census.Has(v) && !inUse(v) {
+			r.Problem(p.lists.At(0).head.Addr(), "%s is lost: it is neither in use nor in a free list", name(v))
+			return
+		}
+	}
+}

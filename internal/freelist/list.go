@@ -1,0 +1,59 @@
+package freelist
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/cost"
+	"github.com/smplab/smplab/locks"
+)
+
+// A list is a stack of free records, so the one handed out next is the one
+// most likely to be in some cache.
+type list[T any] struct {
+	lock  *locks.Spin
+	next  locks.Link[T]
+	head  hw.Ref[T] // guarded by lock
+	count hw.Int    // guarded by lock; thieves read it without, as a hint
+}
+
+func (l *list[T]) get(c *hw.Context) *T {
+	l.lock.Acquire(c)
+	c.Compute(cost.PoolGet)
+	v := l.popLocked(c)
+	l.lock.Release(c)
+	return v
+}
+
+func (l *list[T]) put(c *hw.Context, batch []*T) {
+	// The batch is still the caller's own, so it is linked outside the lock.
+	for i, v := range batch[1:] {
+		l.next(batch[i]).Store(c, v)
+	}
+	l.lock.Acquire(c)
+	c.Compute(cost.PoolPut)
+	l.next(batch[len(batch)-1]).Store(c, l.head.Load(c))
+	l.head.Store(c, batch[0])
+	l.count.Bump(c, len(batch))
+	l.lock.Release(c)
+}
+
+func (l *list[T]) popLocked(c *hw.Context) *T {
+	v := l.head.Load(c)
+	if v != nil {
+		l.head.Store(c, l.next(v).Load(c))
+		l.count.Bump(c, -1)
+	}
+	return v
+}
+
+func (l *list[T]) pushLocked(c *hw.Context, v *T) {
+	l.next(v).Store(c, l.head.Load(c))
+	l.head.Store(c, v)
+	l.count.Bump(c, 1)
+}
+
+// pokeIn is pushLocked before boot.
+func (l *list[T]) pokeIn(m *hw.Machine, v *T) {
+	l.next(v).Poke(m, l.head.Peek(m))
+	l.head.Poke(m, v)
+	l.count.Poke(m, l.count.Peek(m)+1)
+}

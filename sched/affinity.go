@@ -1,0 +1,47 @@
+package sched
+
+import "github.com/smplab/smplab/hw"
+
+const (
+	scanDepth = 8 // bounds the time for which the queue is locked
+	maxPassed = 3 // bounds the extra wait of the thread at the head
+)
+
+// scanForAffinity removes the first thread that last ran on this CPU, whose
+// data may still be in its caches, or else the head. It looks only among the
+// first few of the head's priority, and not at all once the head has been
+// passed over often enough.
+func (q *runQueue) scanForAffinity(c *hw.Context) *Thread {
+	if q.length.Load(c) == 0 {
+		return nil
+	}
+	q.lock.Acquire(c)
+	head := q.head.Load(c)
+	chosen := head
+	if head != nil {
+		var before *Thread
+		if head.passed.Load(c) < maxPassed {
+			if prev, t := findAffine(c, head); prev != nil {
+				before, chosen = prev, t
+				head.passed.Bump(c, 1)
+			}
+		}
+		q.unlinkLocked(c, before, chosen)
+	}
+	q.lock.Release(c)
+	return chosen
+}
+
+// findAffine returns the thread to prefer and the one before it. That is nil if
+// it is the head, or there is none.
+func findAffine(c *hw.Context, head *Thread) (prev, t *Thread) {
+	rank := head.rank.Load(c)
+	t = head
+	for depth := 0; depth < scanDepth && t != nil && t.rank.Load(c) == rank; depth++ {
+		if t.lastCPU.Load(c) == c.CPU() {
+			return prev, t
+		}
+		prev, t = t, t.next.Load(c)
+	}
+	return nil, nil
+}

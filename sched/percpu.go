@@ -1,0 +1,77 @@
+package sched
+
+import "github.com/smplab/smplab/hw"
+
+// perCPU is two-level scheduling. Each CPU schedules from its own queue, whose
+// lock and threads stay in its cache. Above that, three things spread the load:
+// placement of new threads, balancing at each tick, and stealing by idle CPUs.
+type perCPU struct{ *Scheduler }
+
+// imbalance is by how much two queues must differ for a move to be worth the
+// misses. Moving a thread for a difference of one would only swap their roles.
+const imbalance = 2
+
+func (s perCPU) queueFor(cpu int) *runQueue { return s.queues.At(cpu) }
+
+func (s perCPU) place(c *hw.Context) int {
+	if other := s.nextProbe(c); s.here(c).queue.length.Load(c) >= s.queues.At(other).length.Load(c)+imbalance {
+		return other
+	}
+	return c.CPU()
+}
+
+// nextProbe returns another CPU, each in turn. Looking at only one keeps the
+// cost of a comparison the same on any number of CPUs.
+func (s perCPU) nextProbe(c *hw.Context) int {
+	n, probe := s.cpus.Len(), s.here(c).probe
+	distance := probe.Load(c)%max(n-1, 1) + 1
+	probe.Store(c, distance)
+	return (c.CPU() + distance) % n
+}
+
+func (s perCPU) take(c *hw.Context) *Thread {
+	if t := s.here(c).queue.pop(c); t != nil {
+		return t
+	}
+	if victim := s.findVictim(c); victim != nil {
+		return s.steal(c, victim)
+	}
+	return nil
+}
+
+// findVictim returns the nearest queue that seems to have a thread to spare.
+func (s perCPU) findVictim(c *hw.Context) *runQueue {
+	for i, n := 1, s.cpus.Len(); i < n; i++ {
+		if q := s.queues.At((c.CPU() + i) % n); q.movable.Load(c) > 0 {
+			return q
+		}
+	}
+	return nil
+}
+
+func (s perCPU) steal(c *hw.Context, victim *runQueue) *Thread {
+	t := victim.takeFirst(c, func(t *Thread) bool { return t.bound.Load(c) == anyCPU })
+	if t != nil {
+		s.stats.Steals++
+	}
+	return t
+}
+
+func (s perCPU) best(c *hw.Context) Priority { return s.here(c).queue.best.Load(c) }
+
+func (s perCPU) hasWork(c *hw.Context) bool { return s.best(c) > idle || s.findVictim(c) != nil }
+
+// balance pulls a thread from a queue that is much longer than this CPU's, or
+// whose head is more urgent than what runs here.
+func (s perCPU) balance(c *hw.Context) {
+	p, other := s.here(c), s.queues.At(s.nextProbe(c))
+	if other == p.queue || other.movable.Load(c) == 0 {
+		return
+	}
+	if other.length.Load(c) >= p.queue.length.Load(c)+imbalance || other.best.Load(c) > p.announced.Load(c) {
+		// The thread is in no queue for a moment, so only one lock is held at a time.
+		if t := s.steal(c, other); t != nil {
+			p.queue.push(c, t)
+		}
+	}
+}

@@ -1,0 +1,109 @@
+package sched
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+)
+
+// A runQueue is a list of threads that wait for a CPU, the most urgent first
+// and of equals the oldest. It is used with interrupts masked.
+type runQueue struct {
+	hw.Record
+	lock       *locks.Spin
+	head, tail hw.Ref[Thread] // guarded by lock
+
+	// Written under lock. Read without it, they are hints that save taking it.
+	best    hw.Word[Priority] // of the head, or idle
+	length  hw.Int
+	movable hw.Int // threads that are not bound
+}
+
+func (q *runQueue) push(c *hw.Context, t *Thread) {
+	q.lock.Acquire(c)
+	t.queue.Store(c, q)
+	c.Barrier() // pairs with the one in Requeue
+	rank := t.priority.Load(c)
+	t.rank.Store(c, rank)
+	t.since.Store(c, c.Now())
+	t.passed.Store(c, 0)
+
+	prev := q.tail.Load(c)
+	if prev != nil && prev.rank.Load(c) < rank {
+		prev = nil
+		for u := q.head.Load(c); u != nil && u.rank.Load(c) >= rank; u = u.next.Load(c) {
+			prev = u
+		}
+	}
+	at := q.linkAfter(prev)
+	next := at.Load(c)
+	t.next.Store(c, next)
+	at.Store(c, t)
+	if next == nil {
+		q.tail.Store(c, t)
+	}
+	if prev == nil {
+		q.best.Store(c, rank)
+	}
+	q.countLocked(c, t, 1)
+	q.lock.Release(c)
+}
+
+func (q *runQueue) linkAfter(prev *Thread) hw.Ref[Thread] {
+	if prev == nil {
+		return q.head
+	}
+	return prev.next
+}
+
+func (q *runQueue) countLocked(c *hw.Context, t *Thread, delta int) {
+	q.length.Bump(c, delta)
+	if t.bound.Load(c) == anyCPU {
+		q.movable.Bump(c, delta)
+	}
+}
+
+// unlinkLocked takes t out. It follows prev, or is the head if that is nil.
+func (q *runQueue) unlinkLocked(c *hw.Context, prev, t *Thread) {
+	next := t.next.Load(c)
+	q.linkAfter(prev).Store(c, next)
+	if next == nil {
+		q.tail.Store(c, prev)
+	}
+	if prev == nil {
+		best := idle
+		if next != nil {
+			best = next.rank.Load(c)
+		}
+		q.best.Store(c, best)
+	}
+	t.queue.Store(c, nil)
+	q.countLocked(c, t, -1)
+}
+
+// takeFirst removes the first thread that is wanted, if any.
+func (q *runQueue) takeFirst(c *hw.Context, wanted func(*Thread) bool) *Thread {
+	q.lock.Acquire(c)
+	var prev *Thread
+	t := q.head.Load(c)
+	for t != nil && !wanted(t) {
+		prev, t = t, t.next.Load(c)
+	}
+	if t != nil {
+		q.unlinkLocked(c, prev, t)
+	}
+	q.lock.Release(c)
+	return t
+}
+
+// pop removes the head, if there seems to be one.
+func (q *runQueue) pop(c *hw.Context) *Thread {
+	if q.length.Load(c) == 0 {
+		return nil
+	}
+	return q.takeFirst(c, func(*Thread) bool { return true })
+}
+
+// remove takes t out, and reports whether it was still in.
+func (q *runQueue) remove(c *hw.Context, t *Thread) bool {
+	return q.takeFirst(c, func(u *Thread) bool { return u == t }) != nil
+}

@@ -1,0 +1,161 @@
+package sched
+
+import (
+	"errors"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/cost"
+)
+
+// A Priority says how urgent a thread is. A thread runs only while no more
+// urgent one waits in its queue, and equals take turns.
+type Priority int
+
+const (
+	idle Priority = iota // of a CPU with no thread
+	Lowest
+	Low
+	Normal
+	High
+	Highest
+)
+
+// A Thread is a slot of the thread table.
+type Thread struct {
+	hw.Record
+	state    hw.Word[state]    // atomic; see sleep.go
+	priority hw.Word[Priority] // atomic: its own, or one that it was lent
+	running  hw.Flag           // written by its dispatcher; a hint for spinners
+	lastCPU  hw.Int            // written by its dispatcher; anyCPU before its first run
+
+	// Guarded by the lock of the run queue that it is in.
+	next   hw.Ref[Thread] // also its link in the pool
+	queue  hw.Ref[runQueue]
+	rank   hw.Word[Priority] // its priority when it was queued
+	since  hw.Word[hw.Cycles]
+	passed hw.Int // how often the affinity scan has gone past it
+
+	// Written only by the thread itself, or before it starts.
+	base  hw.Word[Priority]
+	bound hw.Int // its CPU, or anyCPU
+
+	// Used by the CPU whose timer it waits for.
+	wakeAt    hw.Word[hw.Cycles]
+	timerNext hw.Ref[Thread]
+
+	// Its registers.
+	context    *hw.Context
+	leaving    reason
+	attachment Attachment
+}
+
+const anyCPU = -1
+
+func nextThread(t *Thread) hw.Ref[Thread] { return t.next }
+
+// Options describe a new thread. The zero value is a normal one that can run anywhere.
+type Options struct {
+	Name     string
+	Priority Priority // [Normal] if 0
+	Bound    bool     // it runs only on CPU
+	CPU      int
+}
+
+// ErrNoThreads says that the thread table is full.
+var ErrNoThreads = errors.New("the thread table is full")
+
+// Spawn starts a thread that runs body and then exits.
+func (s *Scheduler) Spawn(c *hw.Context, o Options, body func(*hw.Context)) error {
+	if o.Priority == 0 {
+		o.Priority = Normal
+	}
+	checkPriority(c, o.Priority)
+	if !o.Bound {
+		o.CPU = anyCPU
+	} else {
+		s.checkCPU(c, o.CPU)
+	}
+
+	ipl := s.enter(c)
+	t := s.free.Get(c)
+	if t == nil {
+		s.leave(c, ipl)
+		return ErrNoThreads
+	}
+	if t.state.Swap(c, awake) != unused {
+		c.Fault(hw.Corruption, "the pool has given it %s, which is in use", s.threads.NameOf(t.Index()))
+	}
+	c.Compute(cost.Spawn)
+	t.base.Store(c, o.Priority)
+	t.priority.Store(c, o.Priority)
+	t.bound.Store(c, o.CPU)
+	t.lastCPU.Store(c, anyCPU)
+	if t.context.Rename(o.Name); o.Name == "" {
+		t.context.Rename(s.threads.NameOf(t.Index()))
+	}
+	t.context.Start(func(c *hw.Context) {
+		body(c)
+		s.exit(c, t)
+	})
+	s.makeRunnable(c, t)
+	s.leave(c, ipl)
+	c.Progress()
+	return nil
+}
+
+// exit is the last that a thread does. Its dispatcher frees the slot, since the
+// thread is still using the stack.
+func (s *Scheduler) exit(c *hw.Context, t *Thread) {
+	s.scheme.Registry().CheckNoneHeld(c, "exits")
+	if c.Pinned() || c.IPL() != hw.MaskNone {
+		c.Fault(hw.Misuse, "it exits with preemption or interrupts masked")
+	}
+	s.Attach(c, nil)
+	t.leaving = exiting
+}
+
+func (s *Scheduler) self(c *hw.Context) *Thread {
+	t := *s.current.Of(c)
+	if t == nil {
+		c.Fault(hw.Misuse, "it is a CPU's boot context, and only a thread can do that")
+	}
+	return t
+}
+
+// Bind keeps the calling thread on one CPU, and returns when it is there.
+func (s *Scheduler) Bind(c *hw.Context, cpu int) {
+	s.checkCPU(c, cpu)
+	s.self(c).bound.Store(c, cpu)
+	if c.CPU() != cpu {
+		s.Yield(c)
+	}
+}
+
+// Unbind lets the calling thread run anywhere again.
+func (s *Scheduler) Unbind(c *hw.Context) { s.self(c).bound.Store(c, anyCPU) }
+
+func (s *Scheduler) checkCPU(c *hw.Context, cpu int) {
+	if cpu < 0 || cpu >= s.cpus.Len() {
+		c.Fault(hw.Misuse, "it binds a thread to cpu %d, but the CPUs are 0 to %d", cpu, s.cpus.Len()-1)
+	}
+}
+
+// An Attachment is state that must follow a thread from CPU to CPU, as its
+// address space does. The thread calls it, and cannot be preempted meanwhile.
+type Attachment interface {
+	Arrive(c *hw.Context)
+	Depart(c *hw.Context)
+}
+
+// Attach gives the calling thread an attachment in place of its last. It may be nil.
+func (s *Scheduler) Attach(c *hw.Context, a Attachment) {
+	t := s.self(c)
+	c.Pin()
+	if t.attachment != nil {
+		t.attachment.Depart(c)
+	}
+	if t.attachment = a; a != nil {
+		a.Arrive(c)
+	}
+	c.Unpin()
+}
