@@ -1,0 +1,88 @@
+package kernel
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+)
+
+// An FD is a file descriptor.
+type FD int
+
+const maxDescriptors = 16
+
+// descriptors are the open files of a process. Each slot holds a reference.
+type descriptors struct {
+	lock  *locks.Spin
+	slots [maxDescriptors]hw.Ref[file] // guarded by lock
+}
+
+func (fs *fileSystem) newDescriptorLock(occurrence int) *locks.Spin {
+	return fs.sub.NewSpin(locks.Class{Name: "DESCRIPTORS", Guards: "the open files of a process"}, occurrence)
+}
+
+// install gives the caller's reference to the lowest free slot.
+func (d *descriptors) install(c *hw.Context, f *file) (FD, error) {
+	d.lock.Acquire(c)
+	for fd, slot := range d.slots {
+		if slot.Load(c) == nil {
+			slot.Store(c, f)
+			d.lock.Release(c)
+			return FD(fd), nil
+		}
+	}
+	d.lock.Release(c)
+	return -1, ErrTableFull
+}
+
+// get returns a new reference to a file, so that it outlasts a close by
+// another thread. It returns nil if fd is not open.
+func (d *descriptors) get(c *hw.Context, fd FD) *file {
+	if fd < 0 || fd >= maxDescriptors {
+		return nil
+	}
+	d.lock.Acquire(c)
+	f := d.slots[fd].Load(c)
+	if f != nil {
+		f.refs.Hold(c)
+	}
+	d.lock.Release(c)
+	return f
+}
+
+// take empties a slot, and returns its reference or nil.
+func (d *descriptors) take(c *hw.Context, fd FD) *file {
+	if fd < 0 || fd >= maxDescriptors {
+		return nil
+	}
+	d.lock.Acquire(c)
+	f := d.slots[fd].Load(c)
+	d.slots[fd].Store(c, nil)
+	d.lock.Release(c)
+	return f
+}
+
+// inherit fills the table of a child that has not started.
+func (fs *fileSystem) inherit(c *hw.Context, child, parent *descriptors) {
+	fs.sub.Enter(c)
+	parent.lock.Acquire(c)
+	for fd, slot := range parent.slots {
+		if f := slot.Load(c); f != nil {
+			f.refs.Hold(c)
+			child.slots[fd].Store(c, f)
+		}
+	}
+	parent.lock.Release(c)
+	fs.sub.Leave(c)
+}
+
+// closeAll empties the table of a process that has no thread left.
+func (fs *fileSystem) closeAll(c *hw.Context, d *descriptors) {
+	fs.sub.Enter(c)
+	for _, slot := range d.slots {
+		if f := slot.Load(c); f != nil {
+			slot.Store(c, nil)
+			fs.releaseFile(c, f)
+		}
+	}
+	fs.sub.Leave(c)
+}

@@ -1,0 +1,135 @@
+package kernel
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/cost"
+	"github.com/smplab/smplab/internal/freelist"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/vm"
+)
+
+// PipeWords is how much a pipe holds.
+const PipeWords = 128
+
+// pipes is the subsystem IPC.
+type pipes struct {
+	sub   *locks.Subsystem
+	vm    *vm.VM
+	table *hw.Table[pipe]
+	free  *freelist.Pool[pipe]
+}
+
+// A pipe is a ring buffer. Its lock is one that sleeps, because it is held
+// while user memory is copied, which can fault.
+type pipe struct {
+	hw.Record
+	next hw.Ref[pipe] // guarded by its pool's lock, while it is free
+
+	// Guarded by lock.
+	lock              *locks.Simple
+	ends              hw.Word[OpenFlags] // that are open: Read and Write
+	taken, given      hw.Int             // words so far
+	ring              hw.Block
+	canRead, canWrite locks.Cond
+}
+
+func newPipes(k *Kernel, limits Limits) *pipes {
+	m := k.m
+	ps := &pipes{sub: k.scheme.NewSubsystem("IPC"), vm: k.vm, table: hw.NewTable[pipe](m, "pipe", limits.Pipes)}
+	ps.free = freelist.New(ps.sub, locks.Class{Name: "PIPE_POOL", Guards: "a list of free pipes"},
+		"pipepool", ps.table, func(p *pipe) hw.Ref[pipe] { return p.next })
+	rings := hw.NewBlocks(m, "pipering", limits.Pipes, PipeWords)
+	for i, p := range ps.table.All() {
+		p.ring = rings.Slice(i*PipeWords, PipeWords)
+		p.lock = ps.sub.NewSimple(locks.Class{Name: "PIPE", Guards: "the buffer and the ends of a pipe"}, i)
+	}
+	return ps
+}
+
+func (ps *pipes) create(c *hw.Context) (*pipe, error) {
+	ps.sub.Enter(c)
+	c.Compute(cost.PipeCreate)
+	p := ps.free.Get(c)
+	if p != nil {
+		if p.ends.Swap(c, Read|Write) != 0 {
+			c.Fault(hw.Corruption, "pipepool has given it %s, which is in use", ps.table.NameOf(p.Index()))
+		}
+		p.taken.Store(c, p.given.Load(c)) // whatever its last readers left
+	}
+	ps.sub.Leave(c)
+	if p == nil {
+		return nil, ErrTableFull
+	}
+	return p, nil
+}
+
+func (ps *pipes) close(c *hw.Context, p *pipe, end OpenFlags) {
+	ps.sub.Enter(c)
+	p.lock.Acquire(c)
+	left := p.ends.Load(c) &^ end
+	p.ends.Store(c, left)
+	p.canRead.Broadcast(c, p.lock)
+	p.canWrite.Broadcast(c, p.lock)
+	p.lock.Release(c)
+	if left == 0 {
+		ps.free.Put(c, p)
+	}
+	ps.sub.Leave(c)
+}
+
+// part returns up to n words of the ring from a position on, as far as they go
+// without wrapping.
+func (p *pipe) part(position, n int) hw.Block {
+	start := position % PipeWords
+	return p.ring.Slice(start, min(n, PipeWords-start))
+}
+
+// read sleeps until there is something to read, or never will be.
+func (ps *pipes) read(c *hw.Context, p *pipe, va hw.VirtualAddr, n int) (done int, err error) {
+	ps.sub.Enter(c)
+	c.Compute(cost.PipeIO)
+	p.lock.Acquire(c)
+	for n > 0 && p.given.Load(c) == p.taken.Load(c) && p.ends.Load(c)&Write != 0 {
+		p.canRead.Wait(c, p.lock)
+	}
+	taken := p.taken.Load(c)
+	for n = min(n, p.given.Load(c)-taken); done < n; {
+		part := p.part(taken+done, n-done)
+		if err = ps.vm.CopyOut(c, va+hw.VirtualAddr(done), part); err != nil {
+			break
+		}
+		done += part.Len()
+	}
+	p.taken.Store(c, taken+done)
+	p.canWrite.Broadcast(c, p.lock)
+	p.lock.Release(c)
+	ps.sub.Leave(c)
+	return done, err
+}
+
+// write sleeps until all n words are in. If they fit in the ring, they are not
+// mixed with another writer's.
+func (ps *pipes) write(c *hw.Context, p *pipe, va hw.VirtualAddr, n int) (done int, err error) {
+	ps.sub.Enter(c)
+	c.Compute(cost.PipeIO)
+	p.lock.Acquire(c)
+	for done < n && err == nil {
+		given := p.given.Load(c)
+		switch room := PipeWords - (given - p.taken.Load(c)); {
+		case p.ends.Load(c)&Read == 0:
+			err = ErrBrokenPipe
+		case room == 0 || n <= PipeWords && room < n-done:
+			p.canWrite.Wait(c, p.lock)
+		default:
+			part := p.part(given, min(n-done, room))
+			if err = ps.vm.CopyIn(c, part, va+hw.VirtualAddr(done)); err == nil {
+				done += part.Len()
+				p.given.Store(c, given+part.Len())
+				p.canRead.Broadcast(c, p.lock)
+			}
+		}
+	}
+	p.lock.Release(c)
+	ps.sub.Leave(c)
+	return done, err
+}

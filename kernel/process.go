@@ -1,0 +1,149 @@
+package kernel
+
+import (
+	"fmt"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/cost"
+	"github.com/smplab/smplab/internal/freelist"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/sched"
+	"github.com/smplab/smplab/vm"
+)
+
+// A PID is the number of a process. None is used twice.
+type PID int
+
+// processes is the subsystem PROC.
+//
+// It has no lock on the tree as a whole, which was the hottest lock of early
+// AIX 4. A child and its parent meet only under the parent's lock, and orphans
+// are not adopted: the parent's slot just lasts until its children are gone.
+type processes struct {
+	k     *Kernel
+	sub   *locks.Subsystem
+	table *hw.Table[process]
+	free  *freelist.Pool[process]
+	count locks.Counter
+}
+
+type process struct {
+	hw.Record
+	refs    locks.RefCount // one until it is reaped, and one for each living child
+	threads locks.RefCount
+	status  hw.Int // atomic
+
+	// Set before it starts.
+	pid    hw.Word[PID]
+	parent hw.Ref[process] // nil if the kernel started it
+	space  hw.Ref[vm.Space]
+
+	family    *locks.Spin
+	children  hw.Int          // guarded by family: those that have not exited
+	zombies   hw.Ref[process] // guarded by family: those that have, until a wait
+	exited    hw.Flag         // guarded by family
+	childExit locks.Cond      // guarded by family
+	next      hw.Ref[process] // among its parent's zombies, or in the pool
+
+	files descriptors
+}
+
+func nextProcess(p *process) hw.Ref[process] { return p.next }
+
+func newProcesses(k *Kernel, limits Limits) *processes {
+	ps := &processes{k: k, sub: k.scheme.NewSubsystem("PROC"), table: hw.NewTable[process](k.m, "proc", limits.Processes)}
+	ps.count = ps.sub.NewCounter("processes")
+	ps.free = freelist.New(ps.sub, locks.Class{Name: "PROC_POOL", Guards: "a list of free process slots"},
+		"procpool", ps.table, nextProcess)
+	for i, p := range ps.table.All() {
+		p.family = ps.sub.NewSpin(locks.Class{Name: "FAMILY", Guards: "the children and zombies of a process"}, i)
+		p.files.lock = k.fs.newDescriptorLock(i)
+		p.pid.Poke(k.m, PID(i+1-limits.Processes))
+	}
+	return ps
+}
+
+// Start starts a process with no parent, no memory and no open files.
+func (k *Kernel) Start(c *hw.Context, o sched.Options, program Program) (PID, error) {
+	return k.procs.create(c, nil, o, program)
+}
+
+func (ps *processes) fork(c *hw.Context, parent *process, program Program) (PID, error) {
+	return ps.create(c, parent, sched.Options{Name: "child"}, program)
+}
+
+func (ps *processes) create(c *hw.Context, parent *process, o sched.Options, program Program) (pid PID, err error) {
+	ps.sub.Enter(c)
+	p, err := ps.build(c, parent)
+	if err == nil {
+		pid = p.pid.Load(c) // once it runs, it may be gone at any time
+		o.Name = fmt.Sprintf("%s/%d", o.Name, pid)
+		if err = ps.spawn(c, p, o, program); err != nil {
+			pid = 0
+			p.threads.Store(c, 0)
+			ps.tearDown(c, p, false)
+		}
+	}
+	ps.sub.Leave(c)
+	return pid, err
+}
+
+// build returns a process that is complete but for its first thread.
+func (ps *processes) build(c *hw.Context, parent *process) (*process, error) {
+	p := ps.free.Get(c)
+	if p == nil {
+		return nil, ErrTableFull
+	}
+	if p.refs.Swap(c, 1) != 0 {
+		c.Fault(hw.Corruption, "procpool has given it %s, which is in use", ps.table.NameOf(p.Index()))
+	}
+	ps.count.Add(c, 1)
+	space, err := ps.spaceForChild(c, parent)
+	if err != nil {
+		ps.release(c, p)
+		return nil, err
+	}
+	c.Compute(cost.Fork)
+	p.pid.Bump(c, PID(ps.table.Len())) // each slot numbers its own, so there is no counter to share
+	p.space.Store(c, space)
+	p.parent.Store(c, parent)
+	p.threads.Store(c, 1)
+	p.status.Store(c, 0)
+	p.exited.Store(c, false)
+	if parent != nil {
+		ps.k.fs.inherit(c, &p.files, &parent.files)
+		parent.refs.Hold(c)
+		parent.family.Acquire(c)
+		parent.children.Bump(c, 1)
+		parent.family.Release(c)
+	}
+	return p, nil
+}
+
+func (ps *processes) spaceForChild(c *hw.Context, parent *process) (*vm.Space, error) {
+	if parent == nil {
+		return ps.k.vm.NewSpace(c)
+	}
+	return parent.space.Load(c).Fork(c)
+}
+
+func (ps *processes) addThread(c *hw.Context, p *process, program Program) error {
+	ps.sub.Enter(c)
+	p.threads.Hold(c)
+	err := ps.spawn(c, p, sched.Options{Name: fmt.Sprintf("thread/%d", p.pid.Load(c))}, program)
+	if err != nil {
+		p.threads.Drop(c)
+	}
+	ps.sub.Leave(c)
+	return err
+}
+
+// spawn starts a thread that p already counts.
+func (ps *processes) spawn(c *hw.Context, p *process, o sched.Options, program Program) error {
+	return ps.k.sched.Spawn(c, o, func(c *hw.Context) {
+		ps.k.sched.Attach(c, p.space.Load(c))
+		u := &User{c, ps.k, p}
+		status := u.run(program)
+		ps.exit(u.trap(), p, status)
+	})
+}

@@ -1,0 +1,180 @@
+package kernel
+
+import (
+	"errors"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/cost"
+	"github.com/smplab/smplab/sched"
+	"github.com/smplab/smplab/vm"
+)
+
+// A Program is the code of a user thread. It returns its exit status. A Go
+// stack cannot be copied, so a child is given a program of its own to run.
+type Program func(u *User) (status int)
+
+// A User is one thread in user mode. Its methods are all that it can do: touch
+// its own memory, compute, and make system calls. Addresses and lengths count
+// words.
+type User struct {
+	c *hw.Context
+	k *Kernel
+	p *process
+}
+
+// Context returns the thread's context, for its clock and its CPU.
+func (u *User) Context() *hw.Context { return u.c }
+
+// Compute stands for so many cycles of work in registers.
+func (u *User) Compute(n hw.Cycles) { u.c.Compute(n) }
+
+// Load reads a word. If the page is not mapped, or there is no frame left for
+// it, the thread ends, unless this is inside [User.Try].
+func (u *User) Load(va hw.VirtualAddr) uint64 { return u.c.LoadVirtual(va) }
+
+// Store writes a word. It can fail as Load does.
+func (u *User) Store(va hw.VirtualAddr, v uint64) { u.c.StoreVirtual(va, v) }
+
+// Try runs access, and returns the error of a Load or Store that fails in it.
+func (u *User) Try(access func()) error {
+	err := u.k.vm.Try(u.c, access)
+	u.c.SetMode(hw.User)
+	return err
+}
+
+// run runs a program in user mode.
+func (u *User) run(program Program) (status int) {
+	u.c.SetMode(hw.User)
+	switch err := u.Try(func() { status = program(u) }); {
+	case errors.Is(err, vm.ErrNoMemory):
+		return StatusNoMemory
+	case err != nil:
+		return StatusBadAddress
+	}
+	return status
+}
+
+// trap enters the kernel.
+func (u *User) trap() *hw.Context {
+	u.c.SetMode(hw.Kernel)
+	u.c.Compute(cost.Trap)
+	return u.c
+}
+
+// resume goes back to user mode. It makes no emulated operation, so it is safe
+// to defer.
+func (u *User) resume() {
+	u.c.SetMode(hw.User)
+	u.c.Progress()
+}
+
+// Fork starts a child process that runs program, with a copy of the caller's
+// memory and its open files.
+func (u *User) Fork(program Program) (PID, error) {
+	defer u.resume()
+	return u.k.procs.fork(u.trap(), u.p, program)
+}
+
+// Wait sleeps until a child has exited, and returns its number and status.
+func (u *User) Wait() (child PID, status int, err error) {
+	defer u.resume()
+	return u.k.procs.wait(u.trap(), u.p)
+}
+
+// Thread starts another thread in the caller's process. The process exits with
+// its last thread, and its status is the first that is not 0.
+func (u *User) Thread(program Program) error {
+	defer u.resume()
+	return u.k.procs.addThread(u.trap(), u.p, program)
+}
+
+// PID returns the number of the caller's process.
+func (u *User) PID() PID {
+	defer u.resume()
+	return u.p.pid.Load(u.trap())
+}
+
+// Yield lets other threads run first.
+func (u *User) Yield() {
+	defer u.resume()
+	u.k.sched.Yield(u.trap())
+}
+
+// Sleep sleeps for at least so many cycles.
+func (u *User) Sleep(cycles hw.Cycles) {
+	defer u.resume()
+	u.k.sched.SleepFor(u.trap(), cycles)
+}
+
+// Bind keeps the thread on one CPU, as AIX's bindprocessor does.
+func (u *User) Bind(cpu int) error {
+	defer u.resume()
+	c := u.trap()
+	if cpu < 0 || cpu >= u.k.m.CPUs() {
+		return ErrInvalid
+	}
+	u.k.sched.Bind(c, cpu)
+	return nil
+}
+
+// SetPriority changes the thread's priority.
+func (u *User) SetPriority(p sched.Priority) error {
+	defer u.resume()
+	c := u.trap()
+	if p < sched.Lowest || p > sched.Highest {
+		return ErrInvalid
+	}
+	u.k.sched.SetPriority(c, p)
+	return nil
+}
+
+// Map is mmap: it adds so many pages of zeroes, and returns their address.
+func (u *User) Map(pages int) (hw.VirtualAddr, error) {
+	defer u.resume()
+	c := u.trap()
+	return u.p.space.Load(c).Map(c, pages)
+}
+
+// Unmap is munmap.
+func (u *User) Unmap(va hw.VirtualAddr, pages int) error {
+	defer u.resume()
+	c := u.trap()
+	return u.p.space.Load(c).Unmap(c, va, pages)
+}
+
+// Open opens a file.
+func (u *User) Open(name string, flags OpenFlags) (FD, error) {
+	defer u.resume()
+	return u.k.fs.open(u.trap(), &u.p.files, name, flags)
+}
+
+// Unlink removes a file's name. The file lasts until it is closed.
+func (u *User) Unlink(name string) error {
+	defer u.resume()
+	return u.k.fs.unlink(u.trap(), name)
+}
+
+// Pipe makes a pipe, and returns its two ends.
+func (u *User) Pipe() (read, write FD, err error) {
+	defer u.resume()
+	return u.k.fs.openPipe(u.trap(), &u.p.files)
+}
+
+// Read reads up to n words to va, and returns how many. That is 0 at the end of
+// a file, or of a pipe that nobody can write to any more.
+func (u *User) Read(fd FD, va hw.VirtualAddr, n int) (int, error) {
+	defer u.resume()
+	return u.k.fs.transfer(u.trap(), &u.p.files, fd, Read, va, n)
+}
+
+// Write writes n words from va, and returns how many. Fewer come with an error.
+func (u *User) Write(fd FD, va hw.VirtualAddr, n int) (int, error) {
+	defer u.resume()
+	return u.k.fs.transfer(u.trap(), &u.p.files, fd, Write, va, n)
+}
+
+// Close closes a descriptor.
+func (u *User) Close(fd FD) error {
+	defer u.resume()
+	return u.k.fs.close(u.trap(), &u.p.files, fd)
+}

@@ -1,0 +1,54 @@
+package vm
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/audit"
+)
+
+// Audit checks the pools and the page tables. The kernel holds the given pages
+// for itself.
+func (v *VM) Audit(r *audit.Report, held []*Page) {
+	m := v.m
+	v.freePages.Audit(r, func(pg *Page) bool { return pg.refs.Peek(m) != 0 })
+	v.freeSpaces.Audit(r, func(s *Space) bool { return s.end.Peek(m) != 0 })
+
+	users := make([]int, v.pages.Len())
+	for _, pg := range held {
+		users[pg.Index()]++
+	}
+	for _, s := range v.spaces.All() {
+		if r.Quiet && s.end.Peek(m) != 0 {
+			r.Problem(s.end.Addr(), "the address space is in use, though no process is left")
+		}
+		if !r.Skips(s.lock.Stat()) {
+			s.countUsers(r, users)
+		}
+	}
+	inUse := 0
+	for i, pg := range v.pages.All() {
+		refs := pg.refs.Peek(m)
+		if refs < users[i] || r.Quiet && refs != users[i] {
+			r.Problem(pg.refs.Addr(), "it is %d, but %d page tables and files have the page", refs, users[i])
+			return
+		}
+		if refs > 0 {
+			inUse++
+		}
+	}
+	if counted := v.inUse.Peek(m); r.Quiet && counted != inUse {
+		r.Problem(v.pages.At(0).refs.Addr(), "%d pages are in use, but pagesinuse counts %d", inUse, counted)
+	}
+}
+
+func (s *Space) countUsers(r *audit.Report, users []int) {
+	frames := s.vm.frames
+	for page := range min(max(s.end.Peek(r.M), 0), SpacePages) {
+		switch pte := s.entry(page).Peek(r.M); {
+		case pte&hw.Present == 0:
+		case pte.Frame() < frames.Addr() || int(pte.Frame()-frames.Addr())/hw.PageBytes >= len(users):
+			r.Problem(s.entry(page).Addr(), "it maps %#x, which is no frame", pte.Frame())
+		default:
+			users[s.vm.pageOf(pte).Index()]++
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package vm
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+)
+
+// A Page describes one frame of memory.
+type Page struct {
+	hw.Record
+	refs locks.RefCount // the page tables and files that have it
+	next hw.Ref[Page]   // guarded by its pool's lock, while it is free
+}
+
+func (v *VM) frame(i int) hw.Block { return v.frames.Slice(i*hw.PageWords, hw.PageWords) }
+
+// Data returns the words of a page.
+func (v *VM) Data(pg *Page) hw.Block { return v.frame(pg.Index()) }
+
+func (v *VM) pageOf(pte hw.PTE) *Page {
+	return v.pages.At(int(pte.Frame()-v.frames.Addr()) / hw.PageBytes)
+}
+
+// NewPage returns a page of zeroes for the kernel's own use, or [ErrNoMemory].
+func (v *VM) NewPage(c *hw.Context) (*Page, error) {
+	v.sub.Enter(c)
+	pg, err := v.allocate(c)
+	v.sub.Leave(c)
+	if err == nil {
+		v.Data(pg).Fill(c, 0)
+	}
+	return pg, err
+}
+
+// FreePages undoes NewPage.
+func (v *VM) FreePages(c *hw.Context, pages ...*Page) {
+	if len(pages) > 0 {
+		v.sub.Enter(c)
+		v.release(c, pages)
+		v.sub.Leave(c)
+	}
+}
+
+// allocate returns a page with one reference, and whatever it held before.
+func (v *VM) allocate(c *hw.Context) (*Page, error) {
+	pg := v.freePages.Get(c)
+	if pg == nil {
+		return nil, ErrNoMemory
+	}
+	if pg.refs.Swap(c, 1) != 0 {
+		c.Fault(hw.Corruption, "pagepool has given it %s, which is in use", v.pages.NameOf(pg.Index()))
+	}
+	v.inUse.Add(c, 1)
+	return pg, nil
+}
+
+// release drops a reference to each page, and frees those that have no other.
+// No TLB may still hold them. It overwrites the slice.
+func (v *VM) release(c *hw.Context, pages []*Page) {
+	unused := pages[:0]
+	for _, pg := range pages {
+		if pg.refs.Drop(c) {
+			unused = append(unused, pg)
+		}
+	}
+	if len(unused) > 0 {
+		v.inUse.Add(c, -len(unused))
+		v.freePages.Put(c, unused...)
+	}
+}

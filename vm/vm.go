@@ -1,0 +1,74 @@
+// Package vm is virtual memory: the pool of pages, address spaces, faults, and
+// TLB shootdown.
+//
+// A space's lock is taken before a pool's. Pages are shared between spaces by
+// reference count, so no two spaces are ever locked at once.
+//
+// Start reading at fault.go, then space.go and shootdown.go.
+package vm
+
+import (
+	"errors"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/freelist"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/mpc"
+)
+
+var (
+	ErrNoMemory   = errors.New("out of memory")
+	ErrBadAddress = errors.New("the address is not mapped")
+)
+
+// A Config gives the sizes of the tables.
+type Config struct {
+	Pages  int
+	Spaces int
+}
+
+// A VM is the virtual memory of one machine.
+type VM struct {
+	m   *hw.Machine
+	sub *locks.Subsystem
+
+	frames    hw.Block
+	pages     *hw.Table[Page]
+	freePages *freelist.Pool[Page]
+	inUse     locks.Counter
+
+	spaces     *hw.Table[Space]
+	freeSpaces *freelist.Pool[Space]
+	accessor   hw.Local[accessor]
+	flush      *mpc.Service
+}
+
+// New builds the subsystem, and has it handle the machine's page faults.
+func New(scheme *locks.Scheme, calls *mpc.Exchange, config Config) *VM {
+	m := scheme.Machine()
+	v := &VM{
+		m: m, sub: scheme.NewSubsystem("VM"),
+		pages:    hw.NewTable[Page](m, "page", config.Pages),
+		spaces:   hw.NewTable[Space](m, "space", config.Spaces),
+		accessor: hw.NewLocal[accessor](m),
+		flush:    calls.Register(flushTLB),
+	}
+	v.inUse = v.sub.NewCounter("pagesinuse")
+	v.freePages = freelist.New(v.sub, locks.Class{Name: "PAGE_POOL", Guards: "a list of free pages"},
+		"pagepool", v.pages, func(pg *Page) hw.Ref[Page] { return pg.next })
+	v.freeSpaces = freelist.New(v.sub, locks.Class{Name: "SPACE_POOL", Guards: "a list of free address spaces"},
+		"spacepool", v.spaces, func(s *Space) hw.Ref[Space] { return s.next })
+
+	tables := hw.NewBlocks(m, "pagetable", config.Spaces, SpacePages)
+	for i, s := range v.spaces.All() {
+		s.vm, s.table = v, tables.Slice(i*SpacePages, SpacePages)
+		s.table.SetHome(m, v.freeSpaces.Home(i))
+		s.lock = v.sub.NewSimple(locks.Class{Name: "SPACE", Guards: "the page table of an address space"}, i)
+	}
+	v.frames = hw.NewBlocks(m, "frame", config.Pages, hw.PageWords)
+	for i := range config.Pages {
+		v.frame(i).SetHome(m, v.freePages.Home(i))
+	}
+	m.HandlePageFaults(v.onFault)
+	return v
+}
