@@ -1,0 +1,221 @@
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
+	"github.com/smplab/smplab/sched"
+)
+
+const (
+	// The warm-up lasts until both minimums are met, or else to its maximum.
+	minWarmUp    hw.Cycles = 500_000
+	minWarmUpOps           = 8 // for each CPU
+	maxWarmUp    hw.Cycles = 100_000_000
+
+	// stride is how far the machine runs between two looks from outside.
+	stride hw.Cycles = 50_000
+)
+
+// Run makes one run. A failure of the emulated software is no error: it is in
+// the record's Faults. An error says that the settings are wrong, or that ctx ended.
+func Run(ctx context.Context, s Settings) (Record, error) {
+	record, err := run(ctx, s, true)
+	if err == nil && len(record.Faults) > 0 {
+		// It will fail in the same way again, and this time say where each lock was taken.
+		return run(ctx, s, false)
+	}
+	return record, err
+}
+
+// Check returns the error that [Run] would give for wrong settings.
+func (s Settings) Check() error {
+	r, err := boot(s)
+	if err == nil {
+		r.m.Close()
+	}
+	return err
+}
+
+// A runner is one run under way.
+type runner struct {
+	ctx      context.Context
+	settings Settings
+	m        *hw.Machine
+	k        *kernel.Kernel
+	job      *workload.Job
+	record   Record
+}
+
+func (r *runner) registry() *lockstat.Registry { return r.k.Scheme().Registry() }
+
+// patience is how long the machine may go without finishing anything. With
+// test-and-set under the big lock, one system call can wait for every CPU.
+func patience(cpus int) hw.Cycles { return hw.DefaultPatience + 500_000*hw.Cycles(cpus) }
+
+func boot(s Settings) (*runner, error) {
+	s = s.withDefaults()
+	if s.Cycles < MinCycles || s.Cycles > MaxCycles {
+		return nil, fmt.Errorf("the window is %d cycles, but must be from %d to %d", s.Cycles, MinCycles, MaxCycles)
+	}
+	params, err := s.Workload.Resolve(s.Params)
+	if err != nil {
+		return nil, err
+	}
+	config := hw.Config{CPUs: s.CPUs, Machine: s.Machine, Model: s.Memory, Seed: s.Seed, Patience: patience(s.CPUs)}
+	if s.Hostile {
+		config.Chooser = hw.Hostile(s.Seed)
+	}
+	r := &runner{settings: s}
+	if r.m, err = hw.New(config); err != nil {
+		return nil, err
+	}
+	limits := s.Limits
+	if limits.Users == 0 && s.Workload.Load != nil {
+		limits.Users = max(s.Workload.Load(params), 2) * s.CPUs
+	}
+	if r.k, err = kernel.New(r.m, kernel.Config{Locking: s.Locking, Spin: s.Spin, Policy: s.Sched, Limits: limits}); err != nil {
+		return nil, err
+	}
+	if r.job, err = workload.Start(r.k, s.Workload, params); err != nil {
+		return nil, err
+	}
+	r.record = Record{Schema: Schema, Changes: []Changed{}, Faults: []Fault{}, Config: Config{
+		Workload: s.Workload.Name, CPUs: s.CPUs, Locking: s.Locking.Level, Spinlock: s.Spin.Name, Sched: s.Sched,
+		OS: "smp", Memory: s.Memory, Machine: s.Machine.Name, Seed: s.Seed,
+		Subsys: map[string]locks.Level{}, Params: params, Hostile: s.Hostile, ClockMHz: s.Machine.ClockMHz,
+	}}
+	maps.Copy(r.record.Config.Subsys, s.Locking.Except)
+	return r, r.checkLocking()
+}
+
+func (r *runner) checkLocking() error {
+	var last hw.Cycles
+	for _, change := range r.settings.Changes {
+		if change.At < last || change.At >= r.settings.Cycles {
+			return fmt.Errorf("a change of locking at cycle %d must lie from %d to %d: in the window, and after the one before",
+				change.At, last, r.settings.Cycles-1)
+		}
+		if err := r.k.Scheme().Check(change.Locking); err != nil {
+			return err
+		}
+		last = change.At
+	}
+	return r.k.Scheme().Check(r.settings.Locking)
+}
+
+func run(ctx context.Context, s Settings, skipSites bool) (Record, error) {
+	r, err := boot(s)
+	if err != nil {
+		return Record{}, err
+	}
+	defer r.m.Close()
+	r.ctx, r.registry().SkipSites = ctx, skipSites
+
+	err = r.warmUp()
+	w := r.openWindow()
+	if err == nil {
+		err = r.measure(w.start)
+	}
+	r.closeWindow(w)
+	if err == nil {
+		err = r.windUp()
+	}
+	if err == nil {
+		err = r.audit()
+	}
+	if errors.Is(err, sched.ErrWedged) {
+		err = &hw.Fault{Kind: hw.Hang, At: r.m.Now(), Message: err.Error()}
+	}
+	if fault, ok := errors.AsType[*hw.Fault](err); ok {
+		r.record.Faults, err = append(r.record.Faults, r.explain(fault)), nil
+	}
+	r.record.Digest = fmt.Sprintf("%016x", r.m.Digest())
+	return r.record, err
+}
+
+// advance runs the machine to a cycle, or until done says so.
+func (r *runner) advance(to hw.Cycles, done func() bool) error {
+	for r.m.Now() < to && (done == nil || !done()) {
+		if err := r.ctx.Err(); err != nil {
+			return err
+		}
+		if err := r.m.RunUntil(min(to, r.m.Now()+stride)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) ops() int64 { return sum(r.job.Ops()) }
+
+func (r *runner) warmUp() error {
+	return r.advance(maxWarmUp, func() bool {
+		return r.m.Now() >= minWarmUp && (r.ops() >= int64(minWarmUpOps*r.m.CPUs()) || r.k.Scheduler().Threads() == 0)
+	})
+}
+
+// measure runs the window, and makes the changes of locking in it. If the last
+// is still under way at the end, the window lasts until that is over.
+func (r *runner) measure(start hw.Cycles) error {
+	changes := r.settings.Changes
+	until := func(next int) hw.Cycles {
+		if next < len(changes) {
+			return start + changes[next].At
+		}
+		return start + r.settings.Cycles
+	}
+	err := r.advance(until(0), nil)
+	for i := 0; i < len(changes) && err == nil; i++ {
+		began := r.m.Now()
+		if err = r.k.SetLocking(changes[i].Locking); err != nil {
+			break
+		}
+		ended, ops := r.m.Now(), r.ops()
+		err = r.advance(until(i+1), nil)
+		r.record.Changes = append(r.record.Changes,
+			Changed{changes[i].Locking.Level, began - start, ended - start, perMillion(r.ops()-ops, r.m.Now()-ended)})
+	}
+	return err
+}
+
+// windUp tells the workload to stop, and waits until all its threads are gone.
+func (r *runner) windUp() error {
+	r.job.Stop()
+	threads := r.k.Scheduler().Threads
+	for left := threads(); left > 0; left = threads() {
+		since := r.m.Now()
+		if err := r.advance(since+4*patience(r.m.CPUs()), func() bool { return threads() < left }); err != nil {
+			return err
+		}
+		if threads() >= left {
+			return &hw.Fault{Kind: hw.Hang, At: r.m.Now(),
+				Message: fmt.Sprintf("the workload was told to stop, but since cycle %d none of its last %d threads has exited", since, left)}
+		}
+	}
+	return nil
+}
+
+// audit checks the quiet machine, and then the workload's results.
+func (r *runner) audit() error {
+	found, err := r.k.Audit()
+	if err != nil {
+		return err
+	}
+	problems := append(found.Problems, r.job.Check()...)
+	for _, lock := range found.Skipped {
+		problems = append(problems, lock+": it is still held, though no thread is left")
+	}
+	if len(problems) > 0 {
+		return &hw.Fault{Kind: FailedAudit, At: r.m.Now(), Message: "the data is not as it should be" + indent(strings.Join(shorten(problems), "\n"))}
+	}
+	return nil
+}

@@ -1,0 +1,119 @@
+// Package sweep boots a kernel, runs a workload on it and measures it: once
+// with [Run], or for many settings side by side with [All].
+//
+// A run has four phases. It warms up until the caches and queues are in a steady
+// state, measures one window, lets the workload wind up, and audits the quiet
+// machine. The same [Settings] always give the same [Record].
+//
+// Start reading at the example, then run.go.
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/sched"
+)
+
+const (
+	// DefaultCycles is the default window. It is long enough that two seeds of
+	// the default workload agree within 5% at every level.
+	DefaultCycles hw.Cycles = 10_000_000
+	// MinCycles and MaxCycles bound the window.
+	MinCycles hw.Cycles = 1000
+	MaxCycles hw.Cycles = 100_000_000_000
+)
+
+// Settings decide a run. A field that is zero takes the command line's default,
+// but for Seed.
+type Settings struct {
+	Workload workload.Workload
+	Params   workload.Values
+	CPUs     int
+	Locking  locks.Granularity
+	Spin     locks.SpinKind
+	Sched    sched.Policy
+	Memory   spec.Model
+	Machine  spec.Machine
+	Limits   kernel.Limits
+	Seed     uint64
+	Cycles   hw.Cycles // the measured window
+	// Hostile makes steps late at random, which shows races and missing
+	// barriers, and makes the timing meaningless.
+	Hostile bool
+	// Changes switch the locking of the running kernel, in the order of time.
+	Changes []Change
+
+	// MachineFlags are the flags that gave Machine, for the replay command.
+	MachineFlags []string
+}
+
+// A Change of locking begins so many cycles into the window.
+type Change struct {
+	At      hw.Cycles
+	Locking locks.Granularity
+}
+
+func (s Settings) withDefaults() Settings {
+	if s.Workload.Setup == nil {
+		s.Workload = workload.All()[0]
+	}
+	if s.Spin.Prepare == nil {
+		s.Spin = locks.SpinKinds()[0]
+	}
+	s.CPUs = cmp.Or(s.CPUs, 4)
+	s.Locking.Level = cmp.Or(s.Locking.Level, locks.Fine)
+	s.Sched = cmp.Or(s.Sched, sched.PerCPU)
+	s.Memory = cmp.Or(s.Memory, spec.SC)
+	s.Machine = cmp.Or(s.Machine, spec.Default())
+	s.Cycles = cmp.Or(s.Cycles, DefaultCycles)
+	return s
+}
+
+// Command returns the command line that repeats the run.
+func (s Settings) Command() string {
+	s = s.withDefaults()
+	args := []string{"smplab", "run", s.Workload.Name, "--cpus", fmt.Sprint(s.CPUs), "--locking", string(s.Locking.Level)}
+	flag := func(name, value, usual string) {
+		if value != usual {
+			args = append(args, "--"+name, value)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Locking.Except)) {
+		flag("subsys", fmt.Sprint(name, "=", s.Locking.Except[name]), "")
+	}
+	usual := Settings{}.withDefaults()
+	flag("spinlock", s.Spin.Name, usual.Spin.Name)
+	flag("sched", string(s.Sched), string(usual.Sched))
+	flag("memory", string(s.Memory), string(usual.Memory))
+	if args = append(args, s.MachineFlags...); s.MachineFlags == nil {
+		flag("machine", s.Machine.Name, usual.Machine.Name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Params)) {
+		flag("param", fmt.Sprint(name, "=", s.Params[name]), "")
+	}
+	for name, limit := range s.Limits.All() {
+		flag("limit", fmt.Sprint(name, "=", *limit), name+"=0")
+	}
+	for _, change := range s.Changes {
+		flag("change", fmt.Sprint(change.At, "=", change.Locking.Level), "")
+	}
+	flag("cycles", fmt.Sprint(s.Cycles), fmt.Sprint(usual.Cycles))
+	if args = append(args, "--seed", fmt.Sprint(s.Seed)); s.Hostile {
+		args = append(args, "--hostile")
+	}
+	for i, arg := range args {
+		if strings.ContainsAny(arg, " \t\n\"'\\$&;|<>()*?[]{}#~`!") {
+			args[i] = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(args, " ")
+}

@@ -1,0 +1,55 @@
+package workload
+
+import (
+	"fmt"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/sched"
+)
+
+// spin is the classic benchmark of spin locks. Its lock is in a subsystem of its
+// own, so below the level fine a code lock stands in for it.
+var spin = Workload{
+	Name:    "spin",
+	Summary: "each CPU takes one lock, updates one shared line, releases and thinks; an operation is one acquisition",
+	Params: []Param{
+		{"hold", 50, 0, 1_000_000, "cycles of work under the lock"},
+		{"think", 10_000, 0, 5_000_000, "mean cycles of work between two acquisitions"},
+	},
+	Setup: func(j *Job) {
+		bench := j.Kernel.Scheme().NewSubsystem("BENCH")
+		lock := bench.NewSpin(locks.Class{Name: "COUNTER", Guards: "the benchmark's counter"}, 0)
+		counter := hw.NewVar[hw.Int](j.Machine, "counter")
+		hold, think := hw.Cycles(j.Param("hold")), hw.Cycles(j.Param("think"))
+		section := j.Sampler("critical_section")
+
+		j.Threads(j.Machine.CPUs(), sched.Options{Bound: true}, func(c *hw.Context, id int) {
+			for dice := j.Machine.Rand(id); j.Running(); j.Done(c) {
+				c.SetMode(hw.User)
+				c.Compute(dice.Around(think))
+				c.SetMode(hw.Kernel)
+
+				bench.Enter(c)
+				lock.Acquire(c)
+				start := c.Now()
+				n := counter.Load(c)
+				counter.Store(c, n+1)
+				c.Compute(hold)
+				section.Add(int64(c.Now() - start))
+				lock.Release(c)
+				bench.Leave(c)
+			}
+		})
+		j.AtEnd(func() error {
+			var ops int64
+			for _, n := range j.Ops() {
+				ops += n
+			}
+			if got := counter.Peek(j.Machine); int64(got) != ops {
+				return fmt.Errorf("counter: it was raised %d times, but holds %d", ops, got)
+			}
+			return nil
+		})
+	},
+}

@@ -1,0 +1,96 @@
+package workload
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel"
+)
+
+// This file holds the small steps that several workloads share.
+
+// thinkParam is the usual parameter for the work between system calls.
+func thinkParam(mean int) Param {
+	return Param{"think", mean, 0, 5_000_000, "mean cycles of work in user mode for each operation"}
+}
+
+// A thinker works for random times, so that programs do not march in step.
+type thinker struct {
+	hw.Rand
+	mean hw.Cycles
+}
+
+func (j *Job) thinker(id int) *thinker {
+	return &thinker{j.Machine.Rand(id), hw.Cycles(j.Param("think"))}
+}
+
+// next returns a time from half the mean to one and a half times.
+func (t *thinker) next() hw.Cycles { return t.mean - t.mean/2 + t.Around(t.mean/2) }
+
+func page(base hw.VirtualAddr, i int) hw.VirtualAddr { return base + hw.VirtualAddr(i*hw.PageWords) }
+
+// touch checks that each of n fresh pages is zero, and writes a mark to it. It
+// reads the marks back last, when a frame that was given out twice would show.
+func touch(u *kernel.User, base hw.VirtualAddr, n int, mark uint64) {
+	for i := range n {
+		u.Store(page(base, i), mark+uint64(i))
+		Expect(u, page(base, i)+1, 0, "a fresh page")
+		u.Store(page(base, i)+1, mark)
+	}
+	expectMarks(u, base, n, mark, "a page that it has just written")
+}
+
+func setMarks(u *kernel.User, base hw.VirtualAddr, n int, mark uint64) {
+	for i := range n {
+		u.Store(page(base, i), mark+uint64(i))
+	}
+}
+
+func expectMarks(u *kernel.User, base hw.VirtualAddr, n int, mark uint64, what string) {
+	for i := range n {
+		Expect(u, page(base, i), mark+uint64(i), what)
+	}
+}
+
+// A message is n words whose first and last say which one it is.
+
+func seal(u *kernel.User, at hw.VirtualAddr, n int, mark uint64) {
+	u.Store(at, mark)
+	u.Store(at+hw.VirtualAddr(n-1), ^mark)
+}
+
+func expectSeal(u *kernel.User, at hw.VirtualAddr, n int, mark uint64, what string) {
+	Expect(u, at, mark, what)
+	Expect(u, at+hw.VirtualAddr(n-1), ^mark, what)
+}
+
+// whole is [Job.OK] for a read or write that must move all n words.
+func (j *Job) whole(u *kernel.User, n int) func(moved int, err error) bool {
+	return func(moved int, err error) bool {
+		if err == nil && moved != n {
+			u.Context().Fault(WrongResult, "a read or write moves %d words, and should move %d", moved, n)
+		}
+		return j.OK(u, err)
+	}
+}
+
+// mapPages maps n pages, trying again for as long as the workload runs.
+func (j *Job) mapPages(u *kernel.User, n int) (base hw.VirtualAddr, ok bool) {
+	for !ok && j.Running() {
+		va, err := u.Map(n)
+		base, ok = va, j.OK(u, err)
+	}
+	return base, ok
+}
+
+// reap waits for a child, and reports whether it ran to its end. It is a fault
+// if that is another child, or one that failed but for lack of memory.
+func (j *Job) reap(u *kernel.User, want kernel.PID, wantStatus int) bool {
+	pid, status, err := u.Wait()
+	j.OK(u, err)
+	if pid != want || status != wantStatus && status != kernel.StatusNoMemory {
+		u.Context().Fault(WrongResult, "wait returns process %d with status %d, and should return %d with %d", pid, status, want, wantStatus)
+	}
+	if status == kernel.StatusNoMemory {
+		j.refused++
+	}
+	return status == wantStatus
+}
