@@ -16,14 +16,12 @@
 //	IPC$PIPE
 //	  VM$SPACE
 //
-// Then come the code locks, of which a level uses only some:
+// Then come the code locks, of which a level uses only some. A call into
+// another subsystem drops the caller's, unless it is into SCHED:
 //
-//	PROC$CODE
-//	  FS$CODE
-//	    IPC$CODE
-//	      VM$CODE
-//	        KERNEL$BIG_LOCK
-//	          SCHED$CODE
+//	PROC$CODE  FS$CODE  IPC$CODE  VM$CODE
+//	  KERNEL$BIG_LOCK
+//	    SCHED$CODE
 //
 // The spin locks come last. Only one is ever held with another:
 //

@@ -39,7 +39,7 @@ type visitor struct {
 	entered  []*Subsystem // outermost first
 	outOf    int          // how many of those it has stepped out of
 	held     codeLockSet
-	elided   int // spin locks that it holds only through a code lock
+	spinning int // spin locks that it holds, elided or not
 	sleeping int // sleeping locks that it holds
 }
 
@@ -50,17 +50,22 @@ func (v *visitor) innermost() *Subsystem {
 	return v.entered[len(v.entered)-1]
 }
 
-// wanted returns the code locks that the context should hold.
+// wanted returns the code locks that the context should hold: that of the
+// subsystem it is in, and not its callers'. They hold no spin lock across the
+// call, and outside those they need no more protection than the level Fine gives.
 func (s *Scheme) wanted(v *visitor) (want codeLockSet) {
-	for _, sub := range v.entered[v.outOf:] {
+	for _, sub := range slices.Backward(v.entered[v.outOf:]) {
 		if sub.code != nil {
 			want |= sub.code.bit
 		}
+		// A subsystem that serves interrupts is the exception. It can be entered
+		// under a spin lock, and not for long, so its caller's lock is kept.
+		if !sub.interrupts {
+			break
+		}
 	}
-	// A call into a subsystem that has been moved out from under the big lock
-	// lets go of it. That is safe: outside its spin locks, the caller needs no
-	// more protection than it gets at the level Fine.
-	if want&s.big.bit != 0 && v.elided == 0 && v.innermost().freeOfBigLock {
+	// But the big lock goes if it can, once that one has been moved out from under it.
+	if want&s.big.bit != 0 && v.innermost().freeOfBigLock && (v.spinning == 0 || v.held&s.big.bit == 0) {
 		want &^= s.big.bit
 	}
 	return want

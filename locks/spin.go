@@ -77,16 +77,15 @@ func (sub *Subsystem) newDataLock(class Class, occurrence int) dataLock {
 // request pins the context, and reports whether it must really take the lock.
 func (l *dataLock) request(c *hw.Context, mode lockstat.Mode) (take bool) {
 	c.Pin()
-	if l.sub.dataLocks {
+	v := l.sub.scheme.visitor.Of(c)
+	if v.spinning++; l.sub.dataLocks {
 		l.stat.Request(c, mode)
 		return true
 	}
-	v := l.sub.scheme.visitor.Of(c)
 	if code := l.sub.code; code != nil && v.held&code.bit == 0 {
 		c.Fault(hw.Misuse, "it takes %s outside its subsystem, where %s does not stand in for it\n"+
 			"Call the subsystem's Enter first.", l.stat, code.stat)
 	}
-	v.elided++
 	l.stat.Elide(c, mode)
 	return false
 }
@@ -94,8 +93,6 @@ func (l *dataLock) request(c *hw.Context, mode lockstat.Mode) (take bool) {
 // release reports whether the lock was really taken. The caller unpins.
 func (l *dataLock) release(c *hw.Context, mode lockstat.Mode) (taken bool) {
 	l.stat.Release(c, mode)
-	if !l.sub.dataLocks {
-		l.sub.scheme.visitor.Of(c).elided--
-	}
+	l.sub.scheme.visitor.Of(c).spinning--
 	return l.sub.dataLocks
 }

@@ -73,9 +73,14 @@ func (sub *Subsystem) OnHandOver(handOver func(c *hw.Context)) {
 // can be nested.
 func (sub *Subsystem) Enter(c *hw.Context) {
 	v := sub.scheme.visitor.Of(c)
-	if from := v.innermost(); from != nil && from.rank < sub.rank && c.Handling() <= hw.Reschedule {
-		c.Fault(hw.Misuse, "it enters %s from %s, against the order of their code locks\n"+
+	switch from := v.innermost(); {
+	case from == nil || from == sub || c.Handling() > hw.Reschedule && sub.interrupts:
+	case from.rank < sub.rank:
+		c.Fault(hw.Misuse, "it enters %s from %s, against the lock order\n"+
 			"A subsystem may call only those that were made before it.", sub.name, from.name)
+	case v.spinning > 0 && !sub.interrupts:
+		c.Fault(hw.Misuse, "it enters %s while it holds a spin lock of %s\n"+
+			"The call drops the code lock that may be standing in for that one. Release it first.", sub.name, from.name)
 	}
 	v.entered = append(v.entered, sub)
 	sub.scheme.settle(c, v)
