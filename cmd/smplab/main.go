@@ -2,13 +2,17 @@
 // it scales and why. Run "smplab help" for the commands.
 //
 // Each command stands in its own file, which turns flags into a call and the
-// result into text.
+// result into text. The flags of those that boot a machine are in flags.go.
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
+	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 )
@@ -20,12 +24,19 @@ type exitStatus int
 const (
 	errFailed   exitStatus = 1 // the emulated software failed
 	errBadInput exitStatus = 2 // the call or an input file is wrong
+
+	errInterrupted exitStatus = 130 // by Ctrl-C, as shells report it
 )
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
 func main() {
-	err := newRootCommand().Execute()
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe is then an error of the write
+	stdout := &stickyWriter{w: os.Stdout}
+	root := newRootCommand()
+	root.SetOut(stdout)
+	err := root.Execute()
+	err = cmp.Or(stdout.failure(), err)
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		os.Exit(int(status))
 	}
@@ -36,13 +47,31 @@ func main() {
 }
 
 func newRootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	cobra.EnableCaseInsensitive = true
 	root := &cobra.Command{
-		Use:           "smplab",
-		Short:         "A teaching SMP kernel on an emulated multiprocessor",
+		Use:   "smplab",
+		Short: "A teaching SMP kernel on an emulated multiprocessor",
+		Long: `Smplab is a teaching SMP kernel on an emulated multiprocessor. Start with
+
+  smplab sweep
+
+which boots the kernel on 1 to 64 CPUs at four levels of locking, from one big
+lock to per-CPU data, and shows how each scales and what stops it.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf(`%w; "%s --help" lists the flags`, err, cmd.CommandPath())
+	})
+	// Help is wrapped for a terminal of 80 columns.
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 80 "))
 	root.AddCommand(
+		newSweepCommand(),
+		newRunCommand(),
+		newLockstatCommand(),
+		newListCommand(),
+		newExperimentCommand(),
 		newFitCommand(),
 		newLitmusCommand(),
 		newMachineCommand(),

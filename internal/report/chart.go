@@ -27,6 +27,10 @@ const (
 	sharedMark = "*" // where points of several series fall together
 )
 
+// dotted lines let the marks stand out, and cross without a tangle. A step
+// up or down is drawn as a dot on either row.
+var dotted = asciigraph.CreateCharSet("·")
+
 var palette = []asciigraph.AnsiColor{
 	asciigraph.Red, asciigraph.DarkOrange, asciigraph.Green, asciigraph.DodgerBlue,
 	asciigraph.Magenta, asciigraph.DarkCyan, asciigraph.Olive, asciigraph.Gray,
@@ -58,7 +62,7 @@ func Chart(series []Series, o ChartOptions) string {
 		for j, p := range curve {
 			curve[j] = point{float64(x.column(p.x)), y.row(p.y)}
 		}
-		c.add(trace(curve), asciigraph.DefaultCharSet, o.colour(i))
+		c.add(trace(curve), dotted, o.colour(i))
 	}
 	shared := false
 	for i, curve := range curves {

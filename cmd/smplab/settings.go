@@ -1,0 +1,121 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/internal/flagvalue"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+)
+
+// one returns the checked settings of a command that makes a single run.
+func (f *bootFlags) one(args []string) (sweep.Settings, error) {
+	all, err := f.many(args)
+	if err != nil {
+		return sweep.Settings{}, err
+	}
+	return all[0], nil
+}
+
+// common returns the settings that all runs of a call share.
+func (f *bootFlags) common(args []string) (s sweep.Settings, err error) {
+	s = sweep.Settings{Hostile: f.hostile, Params: workload.Values{}, Locking: locks.Granularity{Except: map[string]locks.Level{}}}
+	if s.Workload, err = readWorkload(args); err != nil {
+		return s, err
+	}
+	if s.Seed, err = flagvalue.Number[uint64](f.seed, 0, math.MaxUint64); err != nil {
+		return s, flagError("seed", f.seed, err)
+	}
+	if s.Cycles, err = flagvalue.Number(f.cycles, sweep.MinCycles, sweep.MaxCycles); err != nil {
+		return s, flagError("cycles", f.cycles, err)
+	}
+	for _, flag := range []struct {
+		name, form string
+		texts      []string
+		apply      func(s *sweep.Settings, key, value string) error
+	}{
+		{"subsys", "NAME=LEVEL, as in vm=fine", f.subsys, applySubsys},
+		{"param", `KEY=N; "smplab list workloads" shows the keys`, f.param, applyParam},
+		{"limit", "NAME=N, as in pages=64", f.limit, applyLimit},
+		{"change", "CYCLE=LEVEL, as in 2M=fine", f.change, applyChange},
+	} {
+		for _, text := range flag.texts {
+			key, value, err := flagvalue.Pair(text, flag.form)
+			if err == nil {
+				err = flag.apply(&s, key, value)
+			}
+			if err != nil {
+				return s, flagError(flag.name, text, err)
+			}
+		}
+	}
+	slices.SortStableFunc(s.Changes, func(a, b sweep.Change) int { return cmp.Compare(a.At, b.At) })
+	return s, nil
+}
+
+func flagError(name, text string, err error) error {
+	return fmt.Errorf("--%s %s: %w", name, cmp.Or(text, `""`), err)
+}
+
+func readWorkload(args []string) (workload.Workload, error) {
+	switch len(args) {
+	case 0:
+		return workload.All()[0], nil
+	case 1:
+		return workload.Named(args[0])
+	}
+	return workload.Workload{}, fmt.Errorf("name one workload, not %d (%s); in a flag's list, put commas and no spaces between the values",
+		len(args), strings.Join(args, " "))
+}
+
+func readLevel(name string) (locks.Level, error) {
+	return choice.Of("locking level", name, locks.Levels())
+}
+
+// applySubsys leaves the name to be checked by the kernel, to which a workload
+// may add a subsystem.
+func applySubsys(s *sweep.Settings, name, level string) (err error) {
+	s.Locking.Except[strings.ToLower(name)], err = readLevel(level)
+	return err
+}
+
+func applyParam(s *sweep.Settings, name, value string) error {
+	p, err := choice.By("parameter of "+s.Workload.Name, name, s.Workload.Params, paramName)
+	if err == nil {
+		s.Params[p.Name], err = flagvalue.Number(value, p.Min, p.Max)
+	}
+	return err
+}
+
+func applyLimit(s *sweep.Settings, name, value string) error {
+	name, err := choice.Of("limit", name, limitNames())
+	for known, limit := range s.Limits.All() {
+		if err == nil && known == name {
+			*limit, err = flagvalue.Number(value, 1, largestLimit(name))
+		}
+	}
+	return err
+}
+
+// largestLimit is the kernel's bound on a table. The kernel cannot refuse a
+// limit of 0 itself, as it takes that for the default.
+func largestLimit(name string) int {
+	return cmp.Or(map[string]int{"users": 2048, "pages": 65_536}[name], 16_384)
+}
+
+// applyChange keeps the exceptions of --subsys.
+func applyChange(s *sweep.Settings, cycle, level string) (err error) {
+	change := sweep.Change{Locking: s.Locking}
+	if change.At, err = flagvalue.Number(cycle, 0, s.Cycles-1); err != nil {
+		return fmt.Errorf("the cycle must lie in the window: %w", err)
+	}
+	change.Locking.Level, err = readLevel(level)
+	s.Changes = append(s.Changes, change)
+	return err
+}

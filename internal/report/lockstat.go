@@ -1,0 +1,58 @@
+package report
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// A LockRow is a [lockstat.AIXRow] with the names that programs know it by.
+type LockRow struct {
+	Subsys    string  `json:"subsys"`
+	Name      string  `json:"name"`
+	Ocn       int     `json:"ocn"`
+	RefPerSec float64 `json:"ref_per_sec"`
+	Ref       float64 `json:"ref_percent"`
+	Block     float64 `json:"block_percent"`
+	Sleep     float64 `json:"sleep_percent"`
+}
+
+// LockRows returns at most so many rows of AIX's report, the most requested lock first.
+func LockRows(r sweep.Record, most int) []LockRow {
+	rows := []LockRow{}
+	if r.Cycles == 0 {
+		return rows // the run failed before its window
+	}
+	all := lockstat.AIXReport(r.Locks, r.Seconds())
+	for _, row := range all[:min(len(all), most)] {
+		rows = append(rows, LockRow(row))
+	}
+	return rows
+}
+
+// Lockstat returns AIX's report on a run, with the given rows of it.
+func Lockstat(r sweep.Record, rows []LockRow) string {
+	runs := []sweep.Record{r}
+	if failed(r) {
+		return sections(runHeading(r), aixTable(r, rows), Faults(runs))
+	}
+	return sections(runHeading(r), aixTable(r, rows), notes(Caveats(runs)), limitLine(r))
+}
+
+func aixTable(r sweep.Record, rows []LockRow) string {
+	if len(rows) == 0 {
+		return "No lock was requested in the window.\n"
+	}
+	cells := [][]string{{"Subsys", "Name", "Ocn", "Ref/s", "%Ref", "%Block", "%Sleep"}}
+	for _, row := range rows {
+		cells = append(cells, []string{row.Subsys, row.Name, fmt.Sprint(row.Ocn), count(int64(math.Round(row.RefPerSec))),
+			decimal(row.Ref, 2), decimal(row.Block, 2), decimal(row.Sleep, 2)})
+	}
+	text := table(cells, 2)
+	if len(rows) < len(r.Locks) {
+		text += fmt.Sprintf("The first %s of %s locks; --top all shows the rest.\n", count(len(rows)), count(len(r.Locks)))
+	}
+	return text
+}

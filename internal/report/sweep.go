@@ -1,0 +1,168 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/smplab/smplab/kernel/sweep"
+)
+
+// maxCharted is how many curves one chart can hold and still be read.
+const maxCharted = 8
+
+// SweepOptions say how to print a sweep.
+type SweepOptions struct {
+	Colour bool
+	// Commands, if given, repeat each of the runs. One is offered as a next step.
+	Commands []string
+}
+
+// Sweep returns the table, the chart and the findings of a sweep. The runs of a
+// series must stand together, those with the fewest CPUs first.
+func Sweep(runs []sweep.Record, o SweepOptions) string {
+	if len(runs) == 0 {
+		return ""
+	}
+	all, counts := group(runs), cpuCounts(runs)
+	_, same := varying(runs)
+	heading := fmt.Sprintf("Workload %s, %s\n%s", runs[0].Config.Workload, counted(len(runs), "run"), describe(runs[0].Config, same))
+	parts := []string{heading, sweepTables(all, counts, naming(runs)), notes(SweepCaveats(runs))}
+	for some := range slices.Chunk(all, maxCharted) {
+		parts = append(parts, sweepChart(some, o.Colour))
+	}
+	for _, s := range all {
+		parts = append(parts, s.findings())
+	}
+	return sections(append(parts, Faults(runs), meaning(runs, all, o.Commands))...)
+}
+
+// sweepTables sets the series side by side, in as many tables as the page needs.
+func sweepTables(all []*series, counts []int, by []setting) string {
+	title := "Throughput in operations per million cycles"
+	if len(counts) > 1 {
+		title += ", and speed-up"
+	}
+	var tables []string
+	for len(all) > 0 {
+		n := 1
+		for n < len(all) && fits(sweepTable(all[:n+1], counts, by)) {
+			n++
+		}
+		tables, all = append(tables, sweepTable(all[:n], counts, by)), all[n:]
+	}
+	return title + "\n" + sections(tables...)
+}
+
+func sweepTable(some []*series, counts []int, by []setting) string {
+	rows := make([][]string, len(by)+len(counts))
+	for i := range by {
+		rows[i] = []string{""}
+	}
+	rows[len(by)-1][0] = "CPUs"
+	for i, cpus := range counts {
+		rows[len(by)+i] = []string{count(cpus)}
+	}
+	for _, s := range some {
+		for i, setting := range by {
+			rows[i] = append(rows[i], "  "+setting.of(s.runs[0].Config))
+		}
+		for i, cpus := range counts {
+			rows[len(by)+i] = append(rows[len(by)+i], "  "+s.cell(cpus, len(counts) > 1))
+		}
+	}
+	return table(rows, 0)
+}
+
+// cell marks with a tilde a throughput that rests on too few operations.
+func (s *series) cell(cpus int, withSpeedUp bool) string {
+	r, finished := s.on(cpus)
+	switch {
+	case !finished:
+		return "-"
+	case failed(r):
+		return "FAILED"
+	}
+	text, times := figure(r.Throughput), "-"
+	if thin(r) {
+		text = "~" + text
+	}
+	if !withSpeedUp {
+		return text
+	}
+	if v, ok := s.speedUp(r); ok {
+		times = figure(v) + "x"
+	}
+	return text + padLeft(" "+times, 7)
+}
+
+// sweepChart draws speed-up if all series measure it against one CPU, and else
+// throughput. Counts that double get logarithmic axes.
+func sweepChart(some []*series, colour bool) string {
+	var drawn []sweep.Record
+	relative := !slices.ContainsFunc(some, func(s *series) bool { return s.base != nil && s.base.Config.CPUs > 1 })
+	var curves []Series
+	for _, s := range some {
+		if s.base == nil {
+			continue
+		}
+		curve := Series{Name: s.name}
+		for _, r := range s.sound {
+			y := r.Throughput
+			if relative {
+				y, _ = s.speedUp(r)
+			}
+			curve.X, curve.Y = append(curve.X, float64(r.Config.CPUs)), append(curve.Y, y)
+		}
+		curves, drawn = append(curves, curve), append(drawn, s.sound...)
+	}
+	counts := cpuCounts(drawn)
+	if len(counts) < 2 {
+		return ""
+	}
+	// The counts double, or nearly, if their median is far below the middle of their range.
+	log := len(counts) > 3 && 3*counts[(len(counts)-1)/2] <= counts[len(counts)-1]
+	o := ChartOptions{XLabel: "CPUs", YLabel: "Throughput", LogX: log, LogY: log, Colour: colour}
+	if relative {
+		o.YLabel = "Speed-up"
+	}
+	return Chart(curves, o)
+}
+
+// meaning compares the series on the most CPUs, and offers a next step.
+func meaning(runs []sweep.Record, all []*series, commands []string) string {
+	var sound []sweep.Record
+	for _, s := range all {
+		sound = append(sound, s.sound...)
+	}
+	if n := len(runs) - len(sound); n > 0 {
+		return paragraph(fmt.Sprintf("%d of %s failed. A run that fails has no throughput worth comparing; its replay line shows the fault again.",
+			n, counted(len(runs), "run")))
+	}
+	counts := cpuCounts(runs)
+	most := counts[len(counts)-1]
+	sound = slices.DeleteFunc(sound, func(r sweep.Record) bool { return r.Config.CPUs != most })
+	best, worst := slices.MaxFunc(sound, byThroughput), slices.MinFunc(sound, byThroughput)
+	name := func(r sweep.Record) string { return seriesName(r.Config, naming(runs)) }
+
+	text := "On " + cpusOf(best) + ", "
+	switch {
+	case best.Config.Hostile:
+		return paragraph("Every run passed its audit, in spite of hostile timing.")
+	case thin(best) || worst.Ops == 0:
+		return paragraph("Every run passed its audit, but the window is too short to compare them.")
+	case len(sound) == 1:
+		text += name(best) + " spends " + fmt.Sprintf("%.0f%% of all CPU time spinning or idle.", 100*best.Share(best.Time.Spin+best.Time.Idle))
+	case best.Throughput < (1+noise)*worst.Throughput:
+		text += fmt.Sprintf("all series are within %.0f%% of each other: here the choice between them hardly matters.", 100*noise)
+	default:
+		text += fmt.Sprintf("%s does %s times the work of %s. It loses %.0f%% of all CPU time to spinning and idling, where %s loses %.0f%%.",
+			name(best), figure(best.Throughput/worst.Throughput), name(worst),
+			100*best.Share(best.Time.Spin+best.Time.Idle), name(worst), 100*worst.Share(worst.Time.Spin+worst.Time.Idle))
+	}
+	text += " Every run passed its audit."
+	if len(commands) != len(runs) {
+		return paragraph(text)
+	}
+	i := slices.IndexFunc(runs, func(r sweep.Record) bool { return r.Config.CPUs == most && name(r) == name(worst) })
+	return paragraph(text+" To see where the cycles of "+name(worst)+" go:") + "  " + commands[i] + "\n"
+}
