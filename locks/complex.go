@@ -52,6 +52,7 @@ func (l *Complex) Acquire(c *hw.Context) {
 		l.writers.Bump(c, -1)
 	}
 	l.t.word.Store(c, -int(me))
+	l.inheritLocked(c, l.t.scheme.self(c))
 	l.t.unlock(c, ipl)
 	l.t.acquired(c)
 }
@@ -117,6 +118,7 @@ func (l *Complex) Upgrade(c *hw.Context) (ok bool) {
 	l.waitLocked(c, ipl, sleeper, toUpgrade, func(word int) bool { return word == 0 })
 	l.upgrading.Store(c, false)
 	l.t.word.Store(c, -int(me))
+	l.inheritLocked(c, l.t.scheme.self(c))
 	l.t.unlock(c, ipl)
 	l.stat.Acquire(c)
 	return true
@@ -182,10 +184,23 @@ func (l *Complex) unlockAndWake(c *hw.Context, ipl hw.IPL, readers int) {
 	case readers == 0:
 		one = q.popBest(c, toWrite) // none, if the only writers are still spinning
 	}
+	l.inheritLocked(c, one)
 	l.t.interlock.Release(c)
 	one.wake(c)
 	all.wakeAll(c)
 	c.Enable(ipl)
+}
+
+// inheritLocked lends the sleepers' priorities to the next writer, if that is
+// not nil. It goes before readers however urgent they are, and they made their
+// own loans to an earlier owner.
+func (l *Complex) inheritLocked(c *hw.Context, writer *sleeper) {
+	if writer == nil {
+		return
+	}
+	for w := l.t.queue.head.Load(c); w != nil; w = w.next.Load(c) {
+		w.scheduler.Promote(c, writer.Index(), w.scheduler.Priority(c, w.Index()))
+	}
 }
 
 func (l *Complex) flipReaderLocked(c *hw.Context, o owner) {
