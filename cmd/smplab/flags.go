@@ -72,7 +72,7 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	flags.StringArrayVar(&f.param, "param", nil, "set a parameter of the workload, as `KEY=N`; repeatable")
 	flags.StringArrayVar(&f.limit, "limit", nil, "size a kernel table, as `NAME=N`: "+strings.Join(limitNames(), ", ")+"; repeatable")
 	flags.StringArrayVar(&f.change, "change", nil, "switch the running kernel's locking in the window, as `CYCLE=LEVEL`; repeatable")
-	flags.StringVar(&f.cycles, "cycles", fmt.Sprint(sweep.DefaultCycles), "measure for `N` cycles after the warm-up; 2M and 2e6 read too")
+	flags.StringVar(&f.cycles, "cycles", fmt.Sprint(sweep.DefaultCycles), "measure for `N` cycles after the warm-up, such as 2M or 2e6")
 	flags.StringVar(&f.seed, "seed", "1", "draw all random choices from seed `N`")
 	flags.BoolVar(&f.hostile, "hostile", false, "make steps late at random: shows races, and spoils the timing")
 
@@ -81,7 +81,7 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	}
 	completeFlag(cmd, "param", completeKeys(paramNames))
 	completeFlag(cmd, "limit", completeKeys(func([]string) []string { return limitNames() }))
-	cmd.ValidArgsFunction = completeArgument(namesOf(workload.All(), func(w workload.Workload) string { return w.Name }))
+	cmd.ValidArgsFunction = completeArgument(namesOf(runnable(), workloadName))
 }
 
 func organisations() []string { return []string{"smp"} }

@@ -11,6 +11,8 @@ import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/internal/experiment"
+	"github.com/smplab/smplab/internal/experiment/bench"
 	"github.com/smplab/smplab/internal/flagvalue"
 	"github.com/smplab/smplab/internal/machine"
 	"github.com/smplab/smplab/internal/report"
@@ -31,6 +33,8 @@ var listKinds = []listKind{
 	{"spinlocks", listOf(locks.SpinKinds, func(k locks.SpinKind) report.Entry { return report.Entry{Name: k.Name, Summary: k.Summary} })},
 	{"machines", listOf(machine.Builtins, func(m spec.Machine) report.Entry { return report.Entry{Name: m.Name, Summary: m.Summary} })},
 	{"locks", lockEntries},
+	{"experiments", listOf(experiment.All, experimentEntry)},
+	{"benchmarks", listOf(bench.All, workloadEntry)},
 }
 
 func newListCommand() *cobra.Command {

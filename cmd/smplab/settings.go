@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/internal/experiment/bench"
 	"github.com/smplab/smplab/internal/flagvalue"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
@@ -63,12 +64,17 @@ func flagError(name, text string, err error) error {
 	return fmt.Errorf("--%s %s: %w", name, cmp.Or(text, `""`), err)
 }
 
+// runnable returns the kernel's workloads, and the benchmarks of the experiments.
+func runnable() []workload.Workload { return slices.Concat(workload.All(), bench.All()) }
+
+func workloadName(w workload.Workload) string { return w.Name }
+
 func readWorkload(args []string) (workload.Workload, error) {
 	switch len(args) {
 	case 0:
 		return workload.All()[0], nil
 	case 1:
-		return workload.Named(args[0])
+		return choice.By("workload", args[0], runnable(), workloadName)
 	}
 	return workload.Workload{}, fmt.Errorf("name one workload, not %d (%s); in a flag's list, put commas and no spaces between the values",
 		len(args), strings.Join(args, " "))

@@ -1,0 +1,121 @@
+package experiment
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/smplab/smplab/internal/report"
+)
+
+// A claim is a sentence, and the number that decides it.
+type claim struct {
+	says     string
+	quantity string // what the number is
+	expected bound
+	measured func(grid) float64
+	// unmet is the reason, where one has been found, why the model does not give it.
+	unmet string
+}
+
+// A bound is the range in which a number must lie.
+type bound struct {
+	text      string
+	low, high float64
+}
+
+func atLeast(n float64) bound { return bound{"at least " + exact(n), n, math.Inf(1)} }
+func atMost(n float64) bound  { return bound{"at most " + exact(n), math.Inf(-1), n} }
+
+func above(n float64) bound {
+	return bound{"above " + exact(n), math.Nextafter(n, math.Inf(1)), math.Inf(1)}
+}
+
+func within(percent, of float64) bound {
+	return bound{fmt.Sprintf("%s, within %g%%", exact(of), percent), of * (1 - percent/100), of * (1 + percent/100)}
+}
+
+func exact(n float64) string {
+	if n == math.Trunc(n) {
+		return report.Count(int(n))
+	}
+	return fmt.Sprint(n)
+}
+
+// A Verdict is a claim and what became of it.
+type Verdict struct {
+	Claim    string `json:"claim"`
+	Quantity string `json:"quantity"` // what is expected and measured
+	Expected string `json:"expected"`
+	// Measured is nil, and the claim fails, if the runs give no finite number.
+	Measured *float64 `json:"measured"`
+	Holds    bool     `json:"holds"`
+	Reason   string   `json:"reason,omitempty"` // why it does not hold, if that is known
+}
+
+func judge(claims []claim, g grid) []Verdict {
+	verdicts := []Verdict{}
+	for _, c := range claims {
+		v := Verdict{Claim: c.says, Quantity: c.quantity, Expected: c.expected.text}
+		if n := c.measured(g); finite(n) {
+			// Hosts differ in the last bits, where a compiler fuses two operations.
+			n = math.Round(n*1e4) / 1e4
+			v.Measured, v.Holds = &n, c.expected.low <= n && n <= c.expected.high
+		}
+		if !v.Holds {
+			v.Reason = c.unmet
+		}
+		verdicts = append(verdicts, v)
+	}
+	return verdicts
+}
+
+func finite(n float64) bool { return !math.IsNaN(n) && !math.IsInf(n, 0) }
+
+// value is a measure of one run.
+func value(m measure, series string, x int) func(grid) float64 {
+	return func(g grid) float64 { return m.of(g.at(series, x)) }
+}
+
+// versus is the ratio of a measure in two series, at the same place on the axis.
+func versus(m measure, series, other string, x int) func(grid) float64 {
+	return ratio(value(m, series, x), value(m, other, x))
+}
+
+// growth is the factor by which a measure changes along one series.
+func growth(m measure, series string, from, to int) func(grid) float64 {
+	return ratio(value(m, series, to), value(m, series, from))
+}
+
+// peak is the greatest value of a measure in a series.
+func peak(m measure, series string) func(grid) float64 {
+	return func(g grid) float64 {
+		most := math.Inf(-1)
+		for _, x := range g.axis {
+			most = max(most, m.of(g.at(series, x)))
+		}
+		return most
+	}
+}
+
+func ratio(a, b func(grid) float64) func(grid) float64 {
+	return func(g grid) float64 { return a(g) / b(g) }
+}
+
+// least and most turn a number of each of some series into the one that is worst for a claim.
+func least(series []string, of func(series string) func(grid) float64) func(grid) float64 {
+	return extreme(math.Min, series, of)
+}
+
+func most(series []string, of func(series string) func(grid) float64) func(grid) float64 {
+	return extreme(math.Max, series, of)
+}
+
+func extreme(pick func(a, b float64) float64, series []string, of func(string) func(grid) float64) func(grid) float64 {
+	return func(g grid) float64 {
+		n := of(series[0])(g)
+		for _, s := range series[1:] {
+			n = pick(n, of(s)(g))
+		}
+		return n
+	}
+}

@@ -1,0 +1,71 @@
+package experiment
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
+)
+
+// A grid is the records of all of an experiment's runs.
+type grid struct {
+	series  []string
+	axis    []int
+	records []sweep.Record // series by series
+}
+
+// A cell is the place of one run in a grid.
+type cell struct {
+	series string
+	x      int
+}
+
+// A point is one record of a grid.
+type point struct {
+	sweep.Record
+	cell
+	grid grid
+}
+
+func (g grid) at(series string, x int) point {
+	row, column := slices.Index(g.series, series), slices.Index(g.axis, x)
+	if row < 0 || column < 0 {
+		panic(fmt.Sprintf("the experiment has no run of %q at %d", series, x))
+	}
+	return point{g.records[row*len(g.axis)+column], cell{series, x}, g}
+}
+
+// first returns the first point of p's series.
+func (p point) first() point { return p.grid.at(p.series, p.grid.axis[0]) }
+
+func (p point) sample(name string) workload.Sample {
+	i := slices.IndexFunc(p.Samples, func(s workload.Sample) bool { return s.Name == name })
+	if i < 0 {
+		panic(fmt.Sprintf("workload %s has no sample %q", p.Config.Workload, name))
+	}
+	return p.Samples[i]
+}
+
+func perOp[N int64 | hw.Cycles](p point, n N) float64 { return float64(n) / float64(p.Ops) }
+
+// throughput is the measure of operations, under the name that they have in an experiment.
+func throughput(operations string) measure {
+	return measure{name: operations + " in a million cycles", of: func(p point) float64 { return p.Throughput }}
+}
+
+// mean is the measure of one of the workload's samples.
+func mean(sample, name string) measure {
+	return measure{name: name, of: func(p point) float64 { return p.sample(sample).Mean }}
+}
+
+func (m measure) onLogScale() measure {
+	m.log = true
+	return m
+}
+
+func (m measure) only(series ...string) measure {
+	m.series = series
+	return m
+}
