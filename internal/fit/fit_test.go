@@ -119,6 +119,7 @@ func TestJudgement(t *testing.T) {
 		"ticket lock":    {measured(locks, 103, 386, 1408, 528, 340, 253), "collapses by 82% from n = 16 to 64"},
 		"late collapse":  {measured(doublings, 100, 200, 390, 770, 1480, 2400, 900), "collapses"},
 		"queue lock":     {measured(locks, 103, 385, 1462, 2412, 2427, 2427), "level from n = 32"},
+		"short plateau":  {measured(doublings, 103, 198, 389, 755, 1473, 2391, 2408), "level from n = 32"},
 		"superlinear":    {measured(doublings, 10, 22, 48, 105, 230), "faster than n"},
 		"outlier":        {measured(doublings, 10, 19, 35, 20, 85, 110, 130), "misses the point at n = 8"},
 	} {

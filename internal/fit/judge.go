@@ -15,6 +15,7 @@ const (
 	collapseBelow = 0.60
 	superlinearBy = 1.20 // throughput for each n, over that at the first n
 	levelPoints   = 3    // two could lie on either side of a peak
+	closeFit      = 0.02 // the misfit up to which the curve is believed that they do
 )
 
 // judge says why c does not describe the means, or returns "".
@@ -31,6 +32,11 @@ func judge(c Curve, means []Point) string {
 		level--
 	}
 	predicted := func(p Point) float64 { return c.At(p.N) }
+	peak, _ := c.Peak()
+	turnsDown := len(means[level:]) >= levelPoints && predicted(last) < levelAbove*predicted(most(means[level:], predicted))
+	if len(means[level:]) == 2 && c.Misfit > closeFit {
+		turnsDown = peak > means[level].N && peak < last.N && predicted(last) < levelAbove*c.At(peak)
+	}
 
 	switch {
 	case missed && last.Throughput < collapseBelow*top.Throughput:
@@ -38,7 +44,7 @@ func judge(c Curve, means []Point) string {
 			100*(1-last.Throughput/top.Throughput), top.N, last.N)
 	case c.Alpha == 0 && each(first) > 0 && each(leanest) > superlinearBy*each(first):
 		return fmt.Sprintf("throughput grows faster than n from n = %g to %g, which neither law allows", first.N, leanest.N)
-	case len(means[level:]) >= levelPoints && predicted(last) < levelAbove*predicted(most(means[level:], predicted)):
+	case turnsDown:
 		return fmt.Sprintf("throughput is level from n = %g on, and the curve turns down where the points do not", means[level].N)
 	case missed:
 		return fmt.Sprintf("the curve misses the point at n = %g by %.0f%% of the highest throughput",
