@@ -30,6 +30,8 @@ func (s *series) findings() string {
 func (s *series) peak() sweep.Record { return slices.MaxFunc(s.sound, byThroughput) }
 func (s *series) last() sweep.Record { return s.sound[len(s.sound)-1] }
 
+func (s *series) falls() bool { return s.last().Throughput < (1-noise)*s.peak().Throughput }
+
 func (s *series) shape() string {
 	peak, last := s.peak(), s.last()
 	at := func(r sweep.Record) string {
@@ -39,12 +41,14 @@ func (s *series) shape() string {
 	switch {
 	case len(s.sound) == 1:
 		return figure(last.Throughput) + " operations per million cycles on " + cpusOf(last)
-	case last.Throughput < (1-noise)*peak.Throughput:
+	case s.falls():
 		return "peaks at " + at(peak) + ", and falls to " + at(last)
 	case last.Throughput > (1+noise)*slices.MaxFunc(s.sound[:len(s.sound)-1], byThroughput).Throughput:
 		return "reaches " + at(last) + ", and is still rising"
+	case peak.Config.CPUs == last.Config.CPUs:
+		return "levels off at " + at(last)
 	}
-	return "peaks at " + at(peak) + ", and is level there"
+	return "peaks at " + at(peak) + ", and stays level to " + cpusOf(last)
 }
 
 // limit names what first holds the series back from its peak on, with the
@@ -104,8 +108,8 @@ func (s *series) laws() string {
 	if result.Poor != "" {
 		return fmt.Sprintf("poor (%s): %s.", text, result.Poor)
 	}
-	// A peak beyond the points would be a guess.
-	if n, ok := c.Peak(); ok && n <= points[len(points)-1].N {
+	// Unless the points fall, a peak would be a guess.
+	if n, ok := c.Peak(); ok && s.falls() {
 		text += fmt.Sprintf(", peak near %.0f", n)
 	}
 	if result.Amdahl.Misfit > max(2*c.Misfit, noise) {

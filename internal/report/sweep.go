@@ -3,12 +3,16 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
 // maxCharted is how many curves one chart can hold and still be read.
 const maxCharted = 8
+
+// thinMark stands before a throughput that rests on too few operations.
+const thinMark = "~"
 
 // SweepOptions say how to print a sweep.
 type SweepOptions struct {
@@ -50,7 +54,11 @@ func sweepTables(all []*series, counts []int, by []setting) string {
 		}
 		tables, all = append(tables, sweepTable(all[:n], counts, by)), all[n:]
 	}
-	return title + "\n" + sections(tables...)
+	text := title + "\n" + sections(tables...)
+	if slices.ContainsFunc(tables, func(t string) bool { return strings.Contains(t, " "+thinMark) }) {
+		text += thinMark + " rests on few operations\n"
+	}
+	return text
 }
 
 func sweepTable(some []*series, counts []int, by []setting) string {
@@ -73,7 +81,6 @@ func sweepTable(some []*series, counts []int, by []setting) string {
 	return table(rows, 0)
 }
 
-// cell marks with a tilde a throughput that rests on too few operations.
 func (s *series) cell(cpus int, withSpeedUp bool) string {
 	r, finished := s.on(cpus)
 	switch {
@@ -84,7 +91,7 @@ func (s *series) cell(cpus int, withSpeedUp bool) string {
 	}
 	text, times := figure(r.Throughput), "-"
 	if thin(r) {
-		text = "~" + text
+		text = thinMark + text
 	}
 	if !withSpeedUp {
 		return text
@@ -151,18 +158,18 @@ func meaning(runs []sweep.Record, all []*series, commands []string) string {
 	case thin(best) || worst.Ops == 0:
 		return paragraph("Every run passed its audit, but the window is too short to compare them.")
 	case len(sound) == 1:
-		text += name(best) + " spends " + fmt.Sprintf("%.0f%% of all CPU time spinning or idle.", 100*best.Share(best.Time.Spin+best.Time.Idle))
+		text += fmt.Sprintf("%s loses %.0f%% of all CPU time to spinning and idling.", name(best), percentLost(best))
 	case best.Throughput < (1+noise)*worst.Throughput:
 		text += fmt.Sprintf("all series are within %.0f%% of each other: here the choice between them hardly matters.", 100*noise)
 	default:
 		text += fmt.Sprintf("%s does %s times the work of %s. It loses %.0f%% of all CPU time to spinning and idling, where %s loses %.0f%%.",
-			name(best), figure(best.Throughput/worst.Throughput), name(worst),
-			100*best.Share(best.Time.Spin+best.Time.Idle), name(worst), 100*worst.Share(worst.Time.Spin+worst.Time.Idle))
+			name(best), figure(best.Throughput/worst.Throughput), name(worst), percentLost(best), name(worst), percentLost(worst))
 	}
-	text += " Every run passed its audit."
-	if len(commands) != len(runs) {
+	if text += " Every run passed its audit."; len(commands) != len(runs) {
 		return paragraph(text)
 	}
 	i := slices.IndexFunc(runs, func(r sweep.Record) bool { return r.Config.CPUs == most && name(r) == name(worst) })
-	return paragraph(text+" To see where the cycles of "+name(worst)+" go:") + "  " + commands[i] + "\n"
+	return paragraph(text) + "To see where the cycles of " + name(worst) + " go:\n  " + commands[i] + "\n"
 }
+
+func percentLost(r sweep.Record) float64 { return 100 * r.Share(r.Time.Spin+r.Time.Idle) }
