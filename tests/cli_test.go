@@ -23,7 +23,9 @@ func TestCommandLine(t *testing.T) {
 			env.Setenv("PATH", bin+string(filepath.ListSeparator)+env.Getenv("PATH"))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"status": status, "replay": replay, "interrupt": interrupt, "closedpipe": closedPipe,
+		},
 	})
 }
 

@@ -1,0 +1,124 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// curve makes up a series on 1, 2, 4 and so on CPUs.
+func curve(level locks.Level, throughputs ...float64) (runs []sweep.Record) {
+	for i, x := range throughputs {
+		runs = append(runs, sweep.Record{
+			Config: sweep.Config{Workload: "mix", CPUs: 1 << i, Locking: level, Spinlock: "ticket", ClockMHz: 1000},
+			Cycles: 10_000_000, Ops: int64(10 * x), Throughput: x,
+			Bottleneck: sweep.Bottleneck{Kind: sweep.ByNothing, Reason: "no lock was waited for"},
+		})
+	}
+	return runs
+}
+
+// says requires each phrase of text, however that is wrapped or aligned.
+func says(t *testing.T, text string, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), phrase) {
+			t.Errorf("no %q in:\n%s", phrase, text)
+		}
+	}
+}
+
+func TestFindingsTellTheShapeAndTheFit(t *testing.T) {
+	for _, c := range []struct {
+		throughputs []float64
+		shape, fit  string
+	}{
+		{[]float64{100, 200, 400, 800}, "reaches 8.00x on 8 CPUs, and is still rising", "Amdahl 0.0% serial"},
+		{[]float64{100, 160, 228.6, 290.9}, "reaches 2.91x", "Amdahl 25.0% serial"},
+		{[]float64{56, 90, 115, 102, 75, 38, 16}, "peaks at 2.05x on 4 CPUs, and falls to 0.29x on 64 CPUs", "peak near 5; Amdahl does not fit"},
+		{[]float64{100, 200, 400, 800, 1400, 400, 200}, "peaks at 14.0x", "a collapse is no Gunther curve"},
+		{[]float64{100, 200, 199}, "peaks at 2.00x on 2 CPUs, and stays level to 4 CPUs", "too few points"},
+		{[]float64{100, 200, 201}, "levels off at 2.01x on 4 CPUs", "needs 4 CPU counts, and has 3"},
+	} {
+		says(t, Sweep(curve(locks.Fine, c.throughputs...), SweepOptions{}), c.shape, c.fit)
+	}
+}
+
+func TestTheLimitIsWhatEndsTheRise(t *testing.T) {
+	runs := curve(locks.Fine, 100, 200, 300, 250, 200)
+	for i, name := range []string{"EARLY", "CAUSE", "CAUSE", "LATE"} {
+		runs[i+1].Bottleneck = sweep.Bottleneck{Kind: sweep.ByLock, Name: name, Reason: fmt.Sprint("reason ", i)}
+	}
+	says(t, Sweep(runs, SweepOptions{}), "the lock CAUSE: on 8 CPUs, reason 2. On 16 CPUs it is the lock LATE.")
+}
+
+func TestSweepEndsInAComparisonAndANextStep(t *testing.T) {
+	runs := slices.Concat(curve(locks.BKL, 100, 50), curve(locks.Fine, 100, 200))
+	text := Sweep(runs, SweepOptions{Commands: []string{"first", "second", "third", "fourth"}})
+	says(t, text, "CPUs bkl fine 1 100 1.00x 100 1.00x 2 50.0 0.50x 200 2.00x", "On 2 CPUs, fine does 4.00 times the work of bkl.")
+	if !strings.HasSuffix(text, "\n  second\n") || strings.Contains(text, "Note:") {
+		t.Errorf("got:\n%s", text)
+	}
+}
+
+func TestAFailedRunIsShownAndNotMeasured(t *testing.T) {
+	runs := curve(locks.None, 100, 200, 9999)
+	runs[2].Faults = []sweep.Fault{{Message: "broken\nreplay: again"}}
+	says(t, Sweep(runs, SweepOptions{}), "4 FAILED", "reaches 2.00x on 2 CPUs", "FAILED: none on 4 CPUs broken replay: again", "1 of 3 runs failed")
+	says(t, SweepCSV(runs), ",200,2.000,", ",9999,,")
+	if text := Run(runs[2]); strings.Contains(text, "9,999") || !strings.HasSuffix(text, "replay: again\n") {
+		t.Errorf("got:\n%s", text)
+	}
+}
+
+func TestUnfinishedRunsLeaveGaps(t *testing.T) {
+	runs := slices.Concat(curve(locks.BKL, 100), curve(locks.Fine, 100, 200, 300)[1:])
+	says(t, Sweep(runs, SweepOptions{}), "1 100 1.00x - 2 - 200 1.00x 4 - 300 1.50x",
+		"The speed-up of fine is against its run on 2 CPUs", "Throughput by CPUs")
+}
+
+func TestDoubtfulFiguresGetANote(t *testing.T) {
+	runs := curve(locks.Fine, 5, 200)
+	runs[1].Refused = 1234
+	says(t, Sweep(runs, SweepOptions{}), "~5.00", "fewer than 100 operations in 1 of 2 runs", "refused 1,234 requests in 1 of 2 runs")
+}
+
+func TestAnEmptyWindowDividesByNothing(t *testing.T) {
+	runs := curve(locks.Fine, 0, 0, 0, 0)
+	runs[0].Cycles, runs[0].Locks = 0, []lockstat.Usage{{Name: "A$B$0", Counts: lockstat.Counts{Requests: 1}}}
+	text := Sweep(runs, SweepOptions{}) + SweepCSV(runs) + Run(runs[0]) + LockstatCSV(LockRows(runs[0], 20))
+	says(t, text, "no operation finished")
+	if strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
+		t.Errorf("got:\n%s", text)
+	}
+}
+
+func TestManySeriesFitThePage(t *testing.T) {
+	var runs []sweep.Record
+	for _, level := range locks.Levels() {
+		for _, kind := range locks.SpinKinds() {
+			for _, r := range curve(level, 1e4, 2e4, 4e4, 8e4, 16e4, 32e4, 64e4, 128e4, 256e4) {
+				r.Config.Spinlock = kind.Name
+				runs = append(runs, r)
+			}
+		}
+	}
+	text := Sweep(runs, SweepOptions{})
+	says(t, text, "subsystem/anderson: reaches 256x")
+	if !fits(text) || strings.Count(text, "2,560,000") != len(runs)/9 {
+		t.Errorf("too wide, or a series is missing:\n%s", text)
+	}
+}
+
+func TestFigures(t *testing.T) {
+	for v, want := range map[float64]string{0: "0", 0.5: "0.50", 9.996: "10.0", 99.96: "100", 1234567.8: "1,234,568"} {
+		if got := figure(v); got != want {
+			t.Errorf("%v gives %q, want %q", v, got, want)
+		}
+	}
+}
