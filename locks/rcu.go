@@ -17,7 +17,8 @@ type RCU struct {
 	perCPU []rcuCPU
 }
 
-// An rcuCPU is used only by its CPU, with interrupts masked.
+// An rcuCPU is used only by its CPU. No emulated operation falls inside a change
+// to it, so a handler that calls Defer finds it whole.
 type rcuCPU struct {
 	reported  int // the last period
 	callbacks []callback
@@ -100,6 +101,7 @@ func (r *RCU) Quiesce(c *hw.Context) {
 	for len(mine.callbacks) > 0 && mine.callbacks[0].due <= period {
 		run := mine.callbacks[0].run
 		mine.callbacks = mine.callbacks[1:]
+		c.ReadBarrier() // pairs with each CPU's barrier above: it sees what the readers stored
 		run(c)
 	}
 }
