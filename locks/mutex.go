@@ -22,7 +22,7 @@ func (sub *Subsystem) NewMutex(class Class, occurrence int) *Mutex {
 
 // Acquire takes the lock.
 func (l *Mutex) Acquire(c *hw.Context) {
-	sleeper := l.state.scheme.mustSelf(c, "a mutex")
+	sleeper := l.state.scheme.mustSelf(c, l.stat)
 	me, _ := l.state.request(c, lockstat.Exclusive)
 	try := func(word int) (owner, bool) {
 		found, ok := l.state.take(c, word, me)

@@ -46,7 +46,7 @@ func (l *RWSemaphore) ReleaseRead(c *hw.Context) { l.give(c, lockstat.Shared, se
 
 // take adds share to the word, at a moment when it has no bit of conflicting.
 func (l *RWSemaphore) take(c *hw.Context, mode lockstat.Mode, wants want, share, conflicting int) {
-	me := l.t.scheme.mustSelf(c, "a reader-writer semaphore")
+	me := l.t.scheme.mustSelf(c, l.stat)
 	l.t.request(c, mode)
 	word := 0
 	try := func(guess int) (owner, bool) {

@@ -63,11 +63,12 @@ func (s *Scheme) self(c *hw.Context) *sleeper {
 	return nil
 }
 
-// mustSelf is self for an operation that has no way to wait but to sleep.
-func (s *Scheme) mustSelf(c *hw.Context, what string) *sleeper {
+// mustSelf is self for an operation that has no way to wait but to sleep. What
+// it waits for is a lock's entry in the registry, or a few words.
+func (s *Scheme) mustSelf(c *hw.Context, what any) *sleeper {
 	me := s.self(c)
 	if me == nil {
-		c.Fault(hw.Misuse, "it waits for %s, but only a thread can sleep, and never in an interrupt handler", what)
+		c.Fault(hw.Misuse, "it waits for %v, but only a thread can sleep, and never in an interrupt handler", what)
 	}
 	return me
 }

@@ -79,8 +79,8 @@ func (sub *Subsystem) Enter(c *hw.Context) {
 		c.Fault(hw.Misuse, "it enters %s from %s, against the lock order\n"+
 			"A subsystem may call only those that were made before it.", sub.name, from.name)
 	case v.spinning > 0 && !sub.interrupts:
-		c.Fault(hw.Misuse, "it enters %s while it holds a spin lock of %s\n"+
-			"The call drops the code lock that may be standing in for that one. Release it first.", sub.name, from.name)
+		c.Fault(hw.Misuse, "it enters %s while it holds %s\n"+
+			"The call drops the code lock that may be standing in for that one. Release it first.", sub.name, sub.scheme.registry.HeldSpinLock(c))
 	}
 	v.entered = append(v.entered, sub)
 	sub.scheme.settle(c, v)

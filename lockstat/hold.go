@@ -188,14 +188,22 @@ func (l *Lock) HeldBy(c *hw.Context) bool {
 // CheckMaySleep stops the machine if c holds a spin lock. Doing says what c is
 // about to do, as in "sleeps".
 func (r *Registry) CheckMaySleep(c *hw.Context, doing func() string) {
+	if held := r.HeldSpinLock(c); held != "" {
+		c.Fault(hw.Misuse, "it %s while it holds %s\n"+
+			"Others would spin for as long as it sleeps. Release the lock first, or use one that may sleep.",
+			doing(), held)
+	}
+}
+
+// HeldSpinLock names a spin lock that c holds and where it took it, or returns "".
+func (r *Registry) HeldSpinLock(c *hw.Context) string {
 	holds := r.holderOf(c).holds
 	for i := range holds {
 		if h := &holds[i]; h.lock.class.Kind == Spin {
-			c.Fault(hw.Misuse, "it %s while it holds the spin lock %s, taken at %s\n"+
-				"Others would spin for as long as it sleeps. Release the lock first, or use one that may sleep.",
-				doing(), h.lock, h.site)
+			return fmt.Sprintf("the spin lock %s, taken at %s", h.lock, h.site)
 		}
 	}
+	return ""
 }
 
 // CheckNoneHeld stops the machine if c holds any lock. Doing says what c is
