@@ -68,7 +68,7 @@ func (l *Lock) begin(c *hw.Context, mode Mode) (*holder, *hold) {
 		}
 		c.Fault(hw.Misuse, "it takes %s twice; it took it first at %s\n%s", l, h.holds[i].site, mend)
 	}
-	h.holds = append(h.holds, hold{lock: l, mode: mode, since: c.Now(), turns: l.turns})
+	h.holds = append(h.holds, hold{lock: l, mode: mode, since: c.Now(), turns: l.turns[mode]})
 	newest := &h.holds[len(h.holds)-1]
 	if !l.registry.SkipSites {
 		newest.site = hw.CallSite()
@@ -120,7 +120,7 @@ func (l *Lock) Acquire(c *hw.Context) {
 	if l.conflicts(h.mode) {
 		c.Fault(hw.Corruption, "it has acquired %s, but %s: the lock does not exclude", l, l.describeOwner())
 	}
-	if l.turns != h.turns {
+	if l.turns[h.mode] != h.turns {
 		l.block(h) // it lost a race for a lock that was free
 	}
 	l.waiters--
@@ -137,9 +137,10 @@ func (l *Lock) Acquire(c *hw.Context) {
 
 func (l *Lock) enter(h *holder, mode Mode) {
 	l.holders++
+	l.turns[Exclusive]++
 	if mode == Exclusive {
 		l.writer = h
-		l.turns++
+		l.turns[Shared]++
 	}
 }
 

@@ -65,7 +65,7 @@ type Lock struct {
 	writer  *holder // the one that has it alone
 	holders int64
 	waiters int64
-	turns   int64 // exclusive acquisitions so far
+	turns   [2]int64 // by mode: the acquisitions so far that it conflicts with
 	counts  Counts
 }
 
