@@ -5,6 +5,7 @@ import "github.com/smplab/smplab/hw"
 // An optimist is how Linux's sleeping locks spin. There is no time limit: a
 // waiter spins for as long as the owner is running and its own CPU is not wanted.
 // The spinners form an MCS queue, so only the first of them watches the lock.
+// Unlike Linux's, the others cannot leave the queue before they are first.
 type optimist struct {
 	spinners *mcs
 }

@@ -2,8 +2,8 @@ package locks
 
 import "github.com/smplab/smplab/hw"
 
-// qspin is Linux's queued spin lock. It is one word, and uncontended as cheap
-// as test-and-set. The first waiter sets a pending bit and spins on the word;
+// qspin is Linux's queued spin lock. It is one word, and uncontended is taken
+// with one atomic. The first waiter sets a pending bit and spins on the word;
 // later ones form an MCS queue, of which only the head watches the word. A node
 // is needed only while waiting.
 type qspin struct {
