@@ -35,7 +35,10 @@ func LockRows(r sweep.Record, most int) []LockRow {
 // Lockstat returns AIX's report on a run, with the given rows of it.
 func Lockstat(r sweep.Record, rows []LockRow) string {
 	runs := []sweep.Record{r}
-	if failed(r) {
+	switch {
+	case failed(r) && len(rows) == 0:
+		return sections(runHeading(r), Faults(runs))
+	case failed(r):
 		return sections(runHeading(r), aixTable(r, rows), Faults(runs))
 	}
 	return sections(runHeading(r), aixTable(r, rows), notes(Caveats(runs)), limitLine(r))

@@ -30,7 +30,11 @@ func Sweep(runs []sweep.Record, o SweepOptions) string {
 	all, counts := group(runs), cpuCounts(runs)
 	_, same := varying(runs)
 	heading := fmt.Sprintf("Workload %s, %s\n%s", runs[0].Config.Workload, counted(len(runs), "run"), describe(runs[0].Config, same))
-	parts := []string{heading, sweepTables(all, counts, naming(runs)), notes(SweepCaveats(runs))}
+	caveats := SweepCaveats(runs)
+	if len(counts) == 1 {
+		caveats = Caveats(runs) // the table shows no speed-up
+	}
+	parts := []string{heading, sweepTables(all, counts, naming(runs)), notes(caveats)}
 	for some := range slices.Chunk(all, maxCharted) {
 		parts = append(parts, sweepChart(some, o.Colour))
 	}
