@@ -1,48 +1,16 @@
-// Package kernel is a small Unix on the emulated machine: processes, threads,
-// files and pipes, over the packages sched and vm. It is written once, with a
-// lock for each piece of data, and a [locks.Level] decides which are real.
-//
-// A user program is a Go function that is given a [User]. Start reading at the
-// example, then user.go for the system calls and process.go for one subsystem.
-//
-// # Lock order
-//
-// A lock may be taken while those above it in its branch are held. The locks
-// that sleep come first:
-//
-//	FS$FILE
-//	  FS$INODE
-//	    VM$SPACE
-//	IPC$PIPE
-//	  VM$SPACE
-//
-// Then come the code locks, of which a level uses only some. A call into
-// another subsystem drops the caller's, unless it is into SCHED:
-//
-//	PROC$CODE  FS$CODE  IPC$CODE  VM$CODE
-//	  KERNEL$BIG_LOCK
-//	    SCHED$CODE
-//
-// The spin locks come last. Only one is ever held with another:
-//
-//	PROC$FAMILY
-//	  SCHED$RUN_QUEUE
-//	PROC$PROC_POOL
-//	FS$DESCRIPTORS
-//	FS$NAMES
-//	FS$FILE_POOL
-//	FS$INODE_POOL
-//	IPC$PIPE_POOL
-//	VM$PAGE_POOL
-//	VM$SPACE_POOL
-//	SCHED$THREAD_POOL
 package kernel
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel/internal/dev"
+	"github.com/smplab/smplab/kernel/internal/fs"
+	"github.com/smplab/smplab/kernel/internal/ipc"
+	"github.com/smplab/smplab/kernel/internal/route"
+	"github.com/smplab/smplab/kernel/internal/tty"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/mpc"
 	"github.com/smplab/smplab/sched"
@@ -51,86 +19,108 @@ import (
 
 // A Config says how to build a kernel. The zero value gives the defaults.
 type Config struct {
+	OS      Organisation
 	Locking locks.Granularity
 	Spin    locks.SpinKind
 	Policy  sched.Policy
+	Options Options
 	Limits  Limits
 }
 
 // A Kernel runs on one machine.
 type Kernel struct {
 	m      *hw.Machine
+	config Config
 	scheme *locks.Scheme
 	calls  *mpc.Exchange
-	sched  *sched.Scheduler
-	vm     *vm.VM
-	pipes  *pipes
-	fs     *fileSystem
-	procs  *processes
+
+	sched     *sched.Scheduler
+	io        *dev.IO
+	vm        *vm.VM
+	routes    *route.Table
+	terminals *tty.Terminals
+	ipc       *ipc.IPC
+	fs        *fs.FS
+	procs     *processes
+
+	pipeDriver fs.DriverID
 }
 
 // New builds a kernel on a fresh machine. Call [Kernel.Boot] next.
 func New(m *hw.Machine, config Config) (*Kernel, error) {
-	if config.Policy != "" && !slices.Contains(sched.Policies(), config.Policy) {
-		return nil, fmt.Errorf("unknown scheduler %q; choose one of: %v", config.Policy, sched.Policies())
-	}
-	if err := config.Limits.check(); err != nil {
+	config, err := config.resolve(m.CPUs())
+	if err != nil {
 		return nil, err
 	}
-	limits := config.Limits.orDefault(m.CPUs())
-	// Each subsystem calls only those that are made before it.
-	k := &Kernel{m: m, scheme: locks.NewScheme(m, config.Locking, config.Spin), calls: mpc.New(m)}
-	k.sched = sched.New(k.scheme, sched.Config{Policy: config.Policy, Threads: limits.Threads})
-	k.vm = vm.New(k.scheme, k.calls, vm.Config{Pages: limits.Pages, Spaces: limits.Processes})
-	k.pipes = newPipes(k, limits)
-	k.fs = newFileSystem(k, limits)
-	k.procs = newProcesses(k, limits)
+	limits, options := config.Limits, config.Options
+	master, partitioned := config.OS == Master, config.OS == Partitioned
+
+	k := &Kernel{m: m, config: config, scheme: locks.NewScheme(m, config.Locking, config.Spin), calls: mpc.New(m)}
+	k.sched = sched.New(k.scheme, sched.Config{
+		Policy: config.Policy, Threads: limits.Threads, Preemption: sched.Preemption(options["preempt"]),
+		Master: master, Partitioned: partitioned,
+	})
+	k.io = dev.New(k.scheme, k.sched, options["interrupts"] == "steered" && !master)
+	files := fs.Config{
+		Files: limits.Files, OpenFiles: limits.OpenFiles, Buffers: limits.Buffers, Blocks: limits.Blocks,
+		SharedTree: options["pagetree"] == "rw",
+	}
+	swapStart := fs.DiskBlocks(files)
+	files.Data = k.io.NewDisk(swapStart + limits.Queues)
+	if files.Log = files.Data; options["log"] == "separate" {
+		files.Log = k.io.NewDisk(swapStart)
+	}
+	k.vm = vm.New(k.scheme, k.calls, k.sched, vm.Config{Pages: limits.Pages, Spaces: limits.Processes, Partitioned: partitioned})
+	k.routes = route.New(k.scheme, k.sched.RCU(), limits.Routes)
+	k.terminals = tty.New(k.scheme, k.vm, k.io, k.calls, m.CPUs(), tty.Level(options["streams"]))
+	k.ipc = ipc.New(k.scheme, k.sched, k.vm, ipc.Config{
+		Pipes: limits.Pipes, Queues: limits.Queues, QueuePages: limits.QueuePages,
+		Swap: func(c *hw.Context, i int, frame hw.Block, write bool) {
+			files.Data.Transfer(c, swapStart+i, frame, write)
+		},
+	})
+	k.fs = fs.New(k.scheme, k.sched, k.vm, files)
+	k.addDevices()
+	k.procs = newProcesses(k, limits.Processes, partitioned)
 	return k, nil
 }
 
-// Boot starts the CPUs. As on real hardware, CPU 0 is alone at first, and runs
-// first as a process, if that is not nil. Then each CPU calls online, if that is
-// not nil, and starts to run threads. Online must not sleep.
-func (k *Kernel) Boot(first Program, online func(c *hw.Context)) {
-	released := hw.NewVar[hw.Flag](k.m, "cpusreleased")
-	release := func(c *hw.Context) {
-		c.WriteBarrier() // pairs with the read barrier below
-		released.Store(c, true)
-		if online != nil {
-			online(c)
-		}
+func (config Config) resolve(cpus int) (_ Config, err error) {
+	config.OS, config.Policy = cmp.Or(config.OS, SMP), cmp.Or(config.Policy, sched.PerCPU)
+	if !slices.Contains(Organisations(), config.OS) {
+		return config, fmt.Errorf("unknown organisation %q; choose one of: %v", config.OS, Organisations())
 	}
-	k.m.Boot(func(c *hw.Context) {
-		c.Pin()
-		switch {
-		case c.CPU() > 0:
-			released.Await(c, true)
-			c.ReadBarrier()
-			if online != nil {
-				online(c)
-			}
-		case first == nil:
-			release(c)
-		default:
-			k.startFirst(c, first, release)
-		}
-		k.sched.Run(c)
-	})
+	if !slices.Contains(sched.Policies(), config.Policy) {
+		return config, fmt.Errorf("unknown scheduler %q; choose one of: %v", config.Policy, sched.Policies())
+	}
+	if err := cmp.Or(config.OS.Allows(config.Policy, config.Locking), config.Limits.check()); err != nil {
+		return config, err
+	}
+	partitions := 1
+	if config.OS == Partitioned {
+		partitions = cpus
+	}
+	config.Limits = config.Limits.orDefault(cpus, partitions)
+	config.Options, err = config.Options.Resolve()
+	return config, err
 }
 
-func (k *Kernel) startFirst(c *hw.Context, first Program, then func(*hw.Context)) {
-	_, err := k.Start(c, sched.Options{Name: "init"}, func(u *User) int {
-		status := u.run(first)
-		u.trap()
-		u.c.Pin()
-		then(u.c)
-		u.c.Unpin()
-		return status
-	})
-	if err != nil {
-		c.Fault(hw.Misuse, "the first process cannot start: %v", err)
+func (k *Kernel) addDevices() {
+	pipes := k.ipc.Pipes
+	k.pipeDriver = k.fs.AddDriver(fs.Driver{Read: pipes.Read, Write: pipes.Write, Close: pipes.Close})
+
+	cdrom := dev.NewCDROM(k.fs.Subsystem(), k.vm, k.sched)
+	k.fs.AddDevice("cdrom", k.fs.AddDriver(fs.Driver{Read: cdrom.Read, Seekable: true}), 0)
+
+	terminals := k.fs.AddDriver(fs.Driver{Read: k.terminals.Read, Write: k.terminals.Write})
+	k.fs.AddDevice("console", terminals, 0)
+	for i := range k.terminals.Len() - 1 {
+		k.fs.AddDevice(fmt.Sprint("tty", i), terminals, i+1)
 	}
 }
+
+// Config returns the kernel's settings as it was built, with all defaults filled in.
+func (k *Kernel) Config() Config { return k.config }
 
 // Machine returns the machine that the kernel runs on.
 func (k *Kernel) Machine() *hw.Machine { return k.m }
@@ -145,15 +135,23 @@ func (k *Kernel) Scheduler() *sched.Scheduler { return k.sched }
 // Calls returns the kernel's inter-processor calls.
 func (k *Kernel) Calls() *mpc.Exchange { return k.calls }
 
+// Console returns the device behind /dev/console, to type on it and read its output.
+func (k *Kernel) Console() *hw.Console { return k.terminals.Console.Device }
+
 // stopPatience is how long the CPUs get to come to a stop. Under the big lock
 // each may have to queue behind all the others a few times first.
 func (k *Kernel) stopPatience() hw.Cycles { return 5_000_000 + 1_000_000*hw.Cycles(k.m.CPUs()) }
+
+// CheckLocking returns the error that [Kernel.SetLocking] would give at once.
+func (k *Kernel) CheckLocking(g locks.Granularity) error {
+	return cmp.Or(k.scheme.Check(g), k.config.OS.Allows(k.config.Policy, g))
+}
 
 // SetLocking changes the locking of the running kernel. It is called between
 // runs, and runs the machine for as long as the change takes. If some CPU never
 // lets go of its locks, nothing changes and the error is [sched.ErrWedged].
 func (k *Kernel) SetLocking(g locks.Granularity) error {
-	if err := k.scheme.Check(g); err != nil {
+	if err := k.CheckLocking(g); err != nil {
 		return err
 	}
 	return k.sched.StopAll(k.stopPatience(), func(c *hw.Context) { k.scheme.Change(c, g) })

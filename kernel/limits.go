@@ -6,50 +6,78 @@ import (
 	"iter"
 )
 
+// MaxUsers is the most that a kernel can be sized for.
+const MaxUsers = 2048
+
 // Limits are the sizes of the kernel's tables. One that is 0 is made large
 // enough for the users.
 type Limits struct {
-	Users     int // each with a shell, a command and their files; 2 for each CPU if 0
-	Pages     int
-	Processes int
-	Threads   int
-	Files     int // that exist
-	OpenFiles int
-	Pipes     int
+	Users      int // each with a shell, a command and their files; 2 for each CPU if 0
+	Pages      int
+	Processes  int
+	Threads    int
+	Files      int // and directories
+	OpenFiles  int
+	Pipes      int
+	Buffers    int // in the buffer cache
+	Blocks     int // of /disk, and of /log
+	Queues     int // of messages, and as many sets of semaphores
+	QueuePages int // how many queues' messages are in memory at a time
+	Routes     int
 }
 
-func (l Limits) orDefault(cpus int) Limits {
+// orDefault fills the limits in. Partitions each get the room that one machine
+// has to spare.
+func (l Limits) orDefault(cpus, partitions int) Limits {
 	users := cmp.Or(l.Users, 2*cpus)
+	queues := cmp.Or(l.Queues, users/2+8)
 	return Limits{
-		Pages:     cmp.Or(l.Pages, 24*users+256),
-		Processes: cmp.Or(l.Processes, 3*users+16),
-		Threads:   cmp.Or(l.Threads, 4*users+32),
-		Files:     cmp.Or(l.Files, 2*users+32),
-		OpenFiles: cmp.Or(l.OpenFiles, 5*users+32),
-		Pipes:     cmp.Or(l.Pipes, 2*users+16),
+		Users:      users,
+		Pages:      cmp.Or(l.Pages, 24*users+max(256, 64*partitions)),
+		Processes:  cmp.Or(l.Processes, 3*users+max(16, 4*partitions)),
+		Threads:    cmp.Or(l.Threads, 4*users+max(32, 4*partitions)),
+		Files:      cmp.Or(l.Files, 3*users+48),
+		OpenFiles:  cmp.Or(l.OpenFiles, 5*users+32),
+		Pipes:      cmp.Or(l.Pipes, 2*users+16),
+		Buffers:    cmp.Or(l.Buffers, users+64),
+		Blocks:     cmp.Or(l.Blocks, 4*users+512),
+		Queues:     queues,
+		QueuePages: cmp.Or(l.QueuePages, queues),
+		Routes:     cmp.Or(l.Routes, 8*users+128),
 	}
 }
 
 // All yields each limit with its name.
 func (l *Limits) All() iter.Seq2[string, *int] {
 	return func(yield func(string, *int) bool) {
-		_ = yield("users", &l.Users) && yield("pages", &l.Pages) && yield("processes", &l.Processes) && yield("threads", &l.Threads) &&
-			yield("files", &l.Files) && yield("openfiles", &l.OpenFiles) && yield("pipes", &l.Pipes)
+		for _, limit := range l.table() {
+			if !yield(limit.name, limit.value) {
+				return
+			}
+		}
 	}
 }
 
-// check keeps the tables within the emulated memory, and the host's.
+// A limit has a maximum that keeps the tables within the emulated memory, and the host's.
+type limit struct {
+	name  string
+	value *int
+	most  int
+}
+
+func (l *Limits) table() []limit {
+	return []limit{
+		{"users", &l.Users, MaxUsers}, {"pages", &l.Pages, 65_536}, {"processes", &l.Processes, 8192}, {"threads", &l.Threads, 16_384},
+		{"files", &l.Files, 8192}, {"openfiles", &l.OpenFiles, 16_384}, {"pipes", &l.Pipes, 8192},
+		{"buffers", &l.Buffers, 4096}, {"blocks", &l.Blocks, 65_536},
+		{"queues", &l.Queues, 4096}, {"queuepages", &l.QueuePages, 4096}, {"routes", &l.Routes, 65_536},
+	}
+}
+
 func (l *Limits) check() error {
-	for name, limit := range l.All() {
-		most := 16_384
-		switch limit {
-		case &l.Users:
-			most = 2048
-		case &l.Pages:
-			most = 65_536
-		}
-		if *limit < 0 || *limit > most {
-			return fmt.Errorf("the limit on %s is %d, but must be from 1 to %d", name, *limit, most)
+	for _, limit := range l.table() {
+		if *limit.value < 0 || *limit.value > limit.most {
+			return fmt.Errorf("the limit on %s is %d, but must be from 1 to %d", limit.name, *limit.value, limit.most)
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/cost"
 	"github.com/smplab/smplab/internal/freelist"
+	"github.com/smplab/smplab/kernel/internal/fs"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/sched"
 	"github.com/smplab/smplab/vm"
@@ -45,20 +46,21 @@ type process struct {
 	childExit locks.Cond      // guarded by family
 	next      hw.Ref[process] // among its parent's zombies, or in the pool
 
-	files descriptors
+	files fs.Descriptors
 }
 
 func nextProcess(p *process) hw.Ref[process] { return p.next }
 
-func newProcesses(k *Kernel, limits Limits) *processes {
-	ps := &processes{k: k, sub: k.scheme.NewSubsystem("PROC"), table: hw.NewTable[process](k.m, "proc", limits.Processes)}
+func newProcesses(k *Kernel, n int, private bool) *processes {
+	ps := &processes{k: k, sub: k.scheme.NewSubsystem("PROC"), table: hw.NewTable[process](k.m, "proc", n)}
 	ps.count = ps.sub.NewCounter("processes")
-	ps.free = freelist.New(ps.sub, locks.Class{Name: "PROC_POOL", Guards: "a list of free process slots"},
-		"procpool", ps.table, nextProcess)
+	ps.free = freelist.New(ps.sub, freelist.Config{
+		Name: "procpool", Class: "PROC_POOL", Guards: "a list of free process slots", Private: private,
+	}, ps.table, nextProcess)
 	for i, p := range ps.table.All() {
 		p.family = ps.sub.NewSpin(locks.Class{Name: "FAMILY", Guards: "the children and zombies of a process"}, i)
-		p.files.lock = k.fs.newDescriptorLock(i)
-		p.pid.Poke(k.m, PID(i+1-limits.Processes))
+		k.fs.Register(&p.files, i)
+		p.pid.Poke(k.m, PID(i+1-n))
 	}
 	return ps
 }
@@ -111,7 +113,7 @@ func (ps *processes) build(c *hw.Context, parent *process) (*process, error) {
 	p.status.Store(c, 0)
 	p.exited.Store(c, false)
 	if parent != nil {
-		ps.k.fs.inherit(c, &p.files, &parent.files)
+		ps.k.fs.Inherit(c, &p.files, &parent.files)
 		parent.refs.Hold(c)
 		parent.family.Acquire(c)
 		parent.children.Bump(c, 1)

@@ -57,13 +57,14 @@ func (u *User) run(program Program) (status int) {
 // trap enters the kernel.
 func (u *User) trap() *hw.Context {
 	u.c.SetMode(hw.Kernel)
+	u.k.sched.EnterKernel(u.c)
 	u.c.Compute(cost.Trap)
 	return u.c
 }
 
-// resume goes back to user mode. It makes no emulated operation, so it is safe
-// to defer.
+// resume goes back to user mode.
 func (u *User) resume() {
+	u.k.sched.LeaveKernel(u.c)
 	u.c.SetMode(hw.User)
 	u.c.Progress()
 }
@@ -106,11 +107,18 @@ func (u *User) Sleep(cycles hw.Cycles) {
 	u.k.sched.SleepFor(u.trap(), cycles)
 }
 
+// TimeOfDay returns the kernel's time, in cycles since boot.
+func (u *User) TimeOfDay() hw.Cycles {
+	defer u.resume()
+	ticks, since := u.k.sched.TimeOfDay(u.trap())
+	return hw.Cycles(ticks)*sched.TickCycles + since
+}
+
 // Bind keeps the thread on one CPU, as AIX's bindprocessor does.
 func (u *User) Bind(cpu int) error {
 	defer u.resume()
 	c := u.trap()
-	if cpu < 0 || cpu >= u.k.m.CPUs() {
+	if cpu < 0 || cpu >= u.k.m.CPUs() || u.k.config.OS == Partitioned && cpu != c.CPU() {
 		return ErrInvalid
 	}
 	u.k.sched.Bind(c, cpu)
@@ -140,41 +148,4 @@ func (u *User) Unmap(va hw.VirtualAddr, pages int) error {
 	defer u.resume()
 	c := u.trap()
 	return u.p.space.Load(c).Unmap(c, va, pages)
-}
-
-// Open opens a file.
-func (u *User) Open(name string, flags OpenFlags) (FD, error) {
-	defer u.resume()
-	return u.k.fs.open(u.trap(), &u.p.files, name, flags)
-}
-
-// Unlink removes a file's name. The file lasts until it is closed.
-func (u *User) Unlink(name string) error {
-	defer u.resume()
-	return u.k.fs.unlink(u.trap(), name)
-}
-
-// Pipe makes a pipe, and returns its two ends.
-func (u *User) Pipe() (read, write FD, err error) {
-	defer u.resume()
-	return u.k.fs.openPipe(u.trap(), &u.p.files)
-}
-
-// Read reads up to n words to va, and returns how many. That is 0 at the end of
-// a file, or of a pipe that nobody can write to any more.
-func (u *User) Read(fd FD, va hw.VirtualAddr, n int) (int, error) {
-	defer u.resume()
-	return u.k.fs.transfer(u.trap(), &u.p.files, fd, Read, va, n)
-}
-
-// Write writes n words from va, and returns how many. Fewer come with an error.
-func (u *User) Write(fd FD, va hw.VirtualAddr, n int) (int, error) {
-	defer u.resume()
-	return u.k.fs.transfer(u.trap(), &u.p.files, fd, Write, va, n)
-}
-
-// Close closes a descriptor.
-func (u *User) Close(fd FD) error {
-	defer u.resume()
-	return u.k.fs.close(u.trap(), &u.p.files, fd)
 }

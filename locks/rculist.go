@@ -34,6 +34,9 @@ func (l *RCUList[T]) All(c *hw.Context) iter.Seq[*T] {
 	}
 }
 
+// Head returns the pointer to the first record, for audits.
+func (l *RCUList[T]) Head() hw.Ref[T] { return l.head }
+
 // Insert adds a record that has been filled in.
 func (l *RCUList[T]) Insert(c *hw.Context, v *T) {
 	l.next(v).Store(c, l.head.Load(c))

@@ -3,6 +3,7 @@ package sched
 import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/cost"
+	"github.com/smplab/smplab/locks"
 )
 
 // TickCycles is the time between two clock ticks of a CPU. It is far shorter
@@ -14,8 +15,20 @@ const (
 	timekeeper = 0 // as in AIX, every CPU ticks, and one keeps the system's time
 )
 
-// Ticks returns the system time, in ticks since boot.
-func (s *Scheduler) Ticks(c *hw.Context) int { return s.ticks.Load(c) }
+// systemTime is two words that must be read together.
+type systemTime struct {
+	lock  locks.ReadMostly
+	ticks hw.Int             // guarded by lock
+	at    hw.Word[hw.Cycles] // guarded by lock: when the last of them was due
+}
+
+// TimeOfDay returns the ticks since boot, and the cycles since the last of them.
+func (s *Scheduler) TimeOfDay(c *hw.Context) (ticks int, since hw.Cycles) {
+	ipl := s.enter(c)
+	s.time.lock.Read(c, func() { ticks, since = s.time.ticks.Load(c), -s.time.at.Load(c) })
+	s.leave(c, ipl)
+	return ticks, since + c.Now()
+}
 
 // startClock spreads the CPUs' ticks evenly, so that they do not all come for
 // the same lock at once.
@@ -71,7 +84,10 @@ func (s *Scheduler) onTimer(c *hw.Context) {
 func (s *Scheduler) tick(c *hw.Context, p *cpu, ticks int) {
 	c.Compute(cost.Tick)
 	if c.CPU() == timekeeper {
-		s.ticks.Bump(c, ticks)
+		s.time.lock.Acquire(c)
+		s.time.ticks.Bump(c, ticks)
+		s.time.at.Bump(c, hw.Cycles(ticks)*TickCycles)
+		s.time.lock.Release(c)
 	}
 	s.policy.balance(c)
 	running, best := p.announced.Load(c), s.policy.best(c)

@@ -9,7 +9,8 @@ import (
 type reason uint8
 
 const (
-	yielding reason = iota // or preempted: it can go on at once
+	yielding  reason = iota // or preempted: it can go on at once
+	goingHome               // from the master
 	sleeping
 	exiting
 )
@@ -61,6 +62,8 @@ func (s *Scheduler) putAway(c *hw.Context, t *Thread) {
 		s.free.Put(c, t)
 	case t.leaving == sleeping && t.state.CompareAndSwap(c, drowsy, asleep):
 		// It is now for its waker to queue.
+	case t.leaving == goingHome:
+		s.makeRunnableNear(c, t, t.visit.home)
 	default:
 		s.requeue(c, t)
 	}
@@ -85,9 +88,11 @@ func (s *Scheduler) switchTo(c *hw.Context, t *Thread) {
 		c.Interrupt(here, hw.Reschedule)
 	}
 	t.running.Store(c, true)
+	s.stats.noteDispatch(c, t)
 
 	c.SwitchTo(t.context)
 
+	t.ready = waitNote{since: c.Now()}
 	t.running.Store(c, false)
 	c.Barrier() // the thread's stores leave this CPU before another can run it
 }
@@ -132,20 +137,4 @@ func (s *Scheduler) giveUpCPU(c *hw.Context, why reason) {
 	}
 	s.scheme.StepIn(c, mark)
 	c.Enable(ipl)
-}
-
-// onReschedule preempts the running thread, if there is still a reason to. It
-// can interrupt any code that holds no spin lock, in the kernel too.
-func (s *Scheduler) onReschedule(c *hw.Context) {
-	t := *s.current.Of(c)
-	if t == nil {
-		return // the CPU is still booting
-	}
-	priority := t.priority.Load(c)
-	s.announce(c, priority)
-	c.ReadBarrier() // pairs with the sender's barrier in makeRunnable
-	best := s.policy.best(c)
-	if best > priority || best == priority && s.here(c).sliceLeft.Load(c) <= 0 || s.gate.closed(c) || s.rcu.Wanted(c) {
-		s.giveUpCPU(c, yielding)
-	}
 }

@@ -54,9 +54,12 @@ func (s *Scheduler) queueFor(c *hw.Context, t *Thread, cpu int) *runQueue {
 // makeRunnable queues a thread that is new or was asleep, and interrupts a CPU
 // that should run it.
 func (s *Scheduler) makeRunnable(c *hw.Context, t *Thread) {
-	home := t.bound.Load(c)
-	if home == anyCPU {
-		home = t.lastCPU.Load(c)
+	s.makeRunnableNear(c, t, t.lastCPU.Load(c))
+}
+
+func (s *Scheduler) makeRunnableNear(c *hw.Context, t *Thread, home int) {
+	if bound := t.bound.Load(c); bound != anyCPU {
+		home = bound
 	}
 	near := home
 	if home == anyCPU {

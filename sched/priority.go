@@ -18,12 +18,20 @@ func (s *Scheduler) SetPriority(c *hw.Context, p Priority) {
 // Priority returns the calling thread's priority, with any that it was lent.
 func (s *Scheduler) Priority(c *hw.Context) Priority { return s.self(c).priority.Load(c) }
 
+// ownPriority is one higher on the master, where other CPUs wait for the kernel's work.
+func (t *Thread) ownPriority(c *hw.Context) Priority {
+	if t.visit.shipped {
+		return min(t.base.Load(c)+1, Highest)
+	}
+	return t.base.Load(c)
+}
+
 // demote gives the calling thread its own priority, and has its CPU look
 // whether another should run now.
 func (s *Scheduler) demote(c *hw.Context) {
 	t := s.self(c)
-	if base := t.base.Load(c); t.priority.Load(c) != base {
-		t.priority.Swap(c, base)
+	if own := t.ownPriority(c); t.priority.Load(c) != own {
+		t.priority.Swap(c, own)
 		c.Interrupt(c.CPU(), hw.Reschedule)
 	}
 }

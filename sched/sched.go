@@ -21,8 +21,13 @@ import (
 
 // A Config says how to build a scheduler.
 type Config struct {
-	Policy  Policy // [PerCPU] if empty
-	Threads int    // the size of the thread table; 8 for each CPU if 0
+	Policy     Policy     // [PerCPU] if empty
+	Threads    int        // the size of the thread table; 8 for each CPU if 0
+	Preemption Preemption // [Full] if empty
+	// Master has threads come to CPU 0 for all that they do in the kernel.
+	Master bool
+	// Partitioned keeps every thread on the CPU that started it.
+	Partitioned bool
 }
 
 // A Scheduler runs the threads of one machine.
@@ -32,6 +37,7 @@ type Scheduler struct {
 	sub    *locks.Subsystem
 	rcu    *locks.RCU
 	policy policy
+	config Config
 
 	threads *hw.Table[Thread]
 	free    *freelist.Pool[Thread]
@@ -40,7 +46,7 @@ type Scheduler struct {
 	cpus      *hw.Table[cpu]
 	queues    *hw.Table[runQueue]   // one for each CPU, then the one that all share
 	runningAt *hw.Table[hw.CPUMask] // by priority; see announce
-	ticks     *hw.Int               // system time; written only by the timekeeper
+	time      *systemTime
 	gate      *gate
 
 	stats Stats
@@ -57,25 +63,19 @@ type cpu struct {
 	probe     hw.Int         // how far away the queue is that it compared its own to last
 }
 
-// Stats count what a scheduler has done. They are an observer's notes.
-type Stats struct {
-	Switches   int64 `json:"switches"`   // dispatches of another thread than the CPU's last
-	Migrations int64 `json:"migrations"` // dispatches on another CPU than the thread's last
-	Steals     int64 `json:"steals"`     // threads taken from another CPU's queue
-}
-
 // New builds the scheduler, as the innermost subsystem of a scheme. It handles
 // the timer and the reschedule interrupt. Each CPU must then call Run.
 func New(scheme *locks.Scheme, config Config) *Scheduler {
 	m := scheme.Machine()
+	config.Preemption = cmp.Or(config.Preemption, Full)
 	s := &Scheduler{
-		m: m, scheme: scheme, sub: scheme.NewInterruptSubsystem("SCHED"), rcu: scheme.NewRCU(),
+		m: m, config: config, scheme: scheme, sub: scheme.NewInterruptSubsystem("SCHED"), rcu: scheme.NewRCU(),
 		threads:   hw.NewTable[Thread](m, "thread", cmp.Or(config.Threads, 8*m.CPUs())),
 		current:   hw.NewLocal[*Thread](m),
 		cpus:      hw.NewTable[cpu](m, "cpu", m.CPUs()),
 		queues:    hw.NewTable[runQueue](m, "runqueue", m.CPUs()+1),
 		runningAt: hw.NewTable[hw.CPUMask](m, "runningat", int(Highest)+1),
-		ticks:     hw.NewVar[hw.Int](m, "ticks"),
+		time:      hw.NewVar[systemTime](m, "time"),
 		gate:      hw.NewVar[gate](m, "gate"),
 	}
 	for i, q := range s.queues.All() {
@@ -88,8 +88,10 @@ func New(scheme *locks.Scheme, config Config) *Scheduler {
 		t.context = m.NewContext(s.threads.NameOf(i))
 		*s.current.Of(t.context) = t
 	}
-	s.free = freelist.New(s.sub, locks.Class{Name: "THREAD_POOL", Guards: "a list of free thread slots"},
-		"threadpool", s.threads, nextThread)
+	s.free = freelist.New(s.sub, freelist.Config{
+		Name: "threadpool", Class: "THREAD_POOL", Guards: "a list of free thread slots", Private: config.Partitioned,
+	}, s.threads, nextThread)
+	s.time.lock = s.sub.NewReadMostly(locks.Class{Name: "TIME_OF_DAY", Guards: "the system's time"}, 0)
 	s.policy = newPolicy(s, cmp.Or(config.Policy, PerCPU))
 	scheme.UseScheduler(forLocks{s}, s.threads.Len())
 	m.Handle(hw.Timer, s.onTimer)
@@ -99,14 +101,6 @@ func New(scheme *locks.Scheme, config Config) *Scheduler {
 
 // RCU returns the machine's RCU, whose grace periods this scheduler drives.
 func (s *Scheduler) RCU() *locks.RCU { return s.rcu }
-
-// Stats returns the counts since boot.
-func (s *Scheduler) Stats() Stats { return s.stats }
-
-// Since returns what was counted after an earlier reading.
-func (s Stats) Since(earlier Stats) Stats {
-	return Stats{s.Switches - earlier.Switches, s.Migrations - earlier.Migrations, s.Steals - earlier.Steals}
-}
 
 // here returns the data of the caller's CPU. The caller cannot be preempted.
 func (s *Scheduler) here(c *hw.Context) *cpu { return s.cpus.At(c.CPU()) }

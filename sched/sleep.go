@@ -35,6 +35,7 @@ func (s *Scheduler) sleep(c *hw.Context) { s.giveUpCPU(c, sleeping) }
 // call this, so there is one wake for each prepareToSleep.
 func (s *Scheduler) wake(c *hw.Context, t *Thread) {
 	ipl := s.enter(c)
+	t.ready = waitNote{c.Now(), true}
 	c.Compute(cost.Wake)
 	c.WriteBarrier() // pairs with the read barrier in switchTo
 	switch t.state.Swap(c, awake) {

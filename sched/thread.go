@@ -47,6 +47,9 @@ type Thread struct {
 	context    *hw.Context
 	leaving    reason
 	attachment Attachment
+	visit      visit
+
+	ready waitNote
 }
 
 const anyCPU = -1
@@ -70,10 +73,13 @@ func (s *Scheduler) Spawn(c *hw.Context, o Options, body func(*hw.Context)) erro
 		o.Priority = Normal
 	}
 	checkPriority(c, o.Priority)
-	if !o.Bound {
-		o.CPU = anyCPU
-	} else {
+	switch {
+	case o.Bound:
 		s.checkCPU(c, o.CPU)
+	case s.config.Partitioned:
+		o.CPU = c.CPU()
+	default:
+		o.CPU = anyCPU
 	}
 
 	ipl := s.enter(c)
@@ -93,7 +99,9 @@ func (s *Scheduler) Spawn(c *hw.Context, o Options, body func(*hw.Context)) erro
 	if t.context.Rename(o.Name); o.Name == "" {
 		t.context.Rename(s.threads.NameOf(t.Index()))
 	}
+	t.ready = waitNote{since: c.Now()}
 	t.context.Start(func(c *hw.Context) {
+		t.visit = visit{}
 		body(c)
 		s.exit(c, t)
 	})
@@ -122,17 +130,32 @@ func (s *Scheduler) self(c *hw.Context) *Thread {
 	return t
 }
 
+// Slot returns the calling thread's place in the thread table.
+func (s *Scheduler) Slot(c *hw.Context) int { return s.self(c).Index() }
+
+// Slots returns the size of the thread table.
+func (s *Scheduler) Slots() int { return s.threads.Len() }
+
 // Bind keeps the calling thread on one CPU, and returns when it is there.
 func (s *Scheduler) Bind(c *hw.Context, cpu int) {
 	s.checkCPU(c, cpu)
-	s.self(c).bound.Store(c, cpu)
-	if c.CPU() != cpu {
+	s.bind(c, cpu)
+}
+
+func (s *Scheduler) bind(c *hw.Context, cpu int) {
+	t := s.self(c)
+	if t.visit.shipped {
+		t.visit.bound = cpu // for when it leaves the master
+		return
+	}
+	t.bound.Store(c, cpu)
+	if cpu != anyCPU && cpu != c.CPU() {
 		s.Yield(c)
 	}
 }
 
 // Unbind lets the calling thread run anywhere again.
-func (s *Scheduler) Unbind(c *hw.Context) { s.self(c).bound.Store(c, anyCPU) }
+func (s *Scheduler) Unbind(c *hw.Context) { s.bind(c, anyCPU) }
 
 func (s *Scheduler) checkCPU(c *hw.Context, cpu int) {
 	if cpu < 0 || cpu >= s.cpus.Len() {

@@ -6,15 +6,17 @@ import (
 )
 
 func (v *VM) onFault(c *hw.Context, va hw.VirtualAddr, write bool) {
-	c.Compute(cost.Trap)
 	me := v.accessor.Of(c)
 	s := me.space
 	if s == nil || va < 0 || va.Page() >= SpacePages {
 		me.abandon(ErrBadAddress)
 	}
+	v.sched.EnterKernel(c)
+	c.Compute(cost.Trap)
 	s.enter(c)
 	err := s.resolveLocked(c, va.Page(), write)
 	s.leave(c)
+	v.sched.LeaveKernel(c)
 	if err != nil {
 		me.abandon(err)
 	}
@@ -45,7 +47,7 @@ func (s *Space) zeroFillLocked(c *hw.Context, page int) error {
 }
 
 func (s *Space) copyOnWriteLocked(c *hw.Context, page int, shared *Page) error {
-	// Only a fork of this space could raise the count from 1, and that needs the lock.
+	// Only a fork of this space could map it elsewhere now, and that needs the lock.
 	if shared.refs.Load(c) == 1 {
 		s.installLocked(c, page, shared)
 		return nil
@@ -60,7 +62,7 @@ func (s *Space) copyOnWriteLocked(c *hw.Context, page int, shared *Page) error {
 	s.entry(page).Store(c, mapped)
 	s.shootDown(c, page, 1)
 	s.installLocked(c, page, pg)
-	s.vm.release(c, []*Page{shared})
+	s.vm.Release(c, shared)
 	return nil
 }
 

@@ -32,11 +32,15 @@ func (v *VM) NewPage(c *hw.Context) (*Page, error) {
 	return pg, err
 }
 
-// FreePages undoes NewPage.
-func (v *VM) FreePages(c *hw.Context, pages ...*Page) {
-	if len(pages) > 0 {
+// TryHold adds a reference to a page that was found without a lock, as
+// [locks.RefCount.TryHold] does.
+func (pg *Page) TryHold(c *hw.Context) bool { return pg.refs.TryHold(c) }
+
+// Release undoes NewPage or TryHold.
+func (v *VM) Release(c *hw.Context, pages ...*Page) {
+	if unused := drop(c, pages); len(unused) > 0 {
 		v.sub.Enter(c)
-		v.release(c, pages)
+		v.free(c, unused)
 		v.sub.Leave(c)
 	}
 }
@@ -54,17 +58,19 @@ func (v *VM) allocate(c *hw.Context) (*Page, error) {
 	return pg, nil
 }
 
-// release drops a reference to each page, and frees those that have no other.
+// drop drops a reference to each page, and returns those that have no other.
 // No TLB may still hold them. It overwrites the slice.
-func (v *VM) release(c *hw.Context, pages []*Page) {
-	unused := pages[:0]
+func drop(c *hw.Context, pages []*Page) (unused []*Page) {
+	unused = pages[:0]
 	for _, pg := range pages {
 		if pg.refs.Drop(c) {
 			unused = append(unused, pg)
 		}
 	}
-	if len(unused) > 0 {
-		v.inUse.Add(c, -len(unused))
-		v.freePages.Put(c, unused...)
-	}
+	return unused
+}
+
+func (v *VM) free(c *hw.Context, pages []*Page) {
+	v.inUse.Add(c, -len(pages))
+	v.freePages.Put(c, pages...)
 }

@@ -102,12 +102,13 @@ func (s *Space) unmapLocked(c *hw.Context, first, n int) {
 		if pte&hw.Present != 0 {
 			c.Compute(cost.PerPage)
 			pages = append(pages, s.vm.pageOf(pte))
+			s.vm.sched.Point(c)
 		}
 	}
 	if len(pages) > 0 {
 		// In the other order, some CPU could still write a frame that has a new owner.
 		s.shootDown(c, first, n)
-		s.vm.release(c, pages)
+		s.vm.Release(c, pages...)
 	}
 }
 
@@ -130,6 +131,7 @@ func (s *Space) Fork(c *hw.Context) (*Space, error) {
 		if pte&hw.Present != 0 {
 			c.Compute(cost.PerPage)
 			s.vm.pageOf(pte).refs.Hold(c)
+			s.vm.sched.Point(c)
 		}
 		if pte != 0 {
 			child.entry(page).Store(c, pte) // nobody else knows the child yet

@@ -14,6 +14,7 @@ import (
 	"github.com/smplab/smplab/internal/freelist"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/mpc"
+	"github.com/smplab/smplab/sched"
 )
 
 var (
@@ -25,12 +26,15 @@ var (
 type Config struct {
 	Pages  int
 	Spaces int
+	// Partitioned gives each CPU a fixed share of both.
+	Partitioned bool
 }
 
 // A VM is the virtual memory of one machine.
 type VM struct {
-	m   *hw.Machine
-	sub *locks.Subsystem
+	m     *hw.Machine
+	sub   *locks.Subsystem
+	sched *sched.Scheduler
 
 	frames    hw.Block
 	pages     *hw.Table[Page]
@@ -44,20 +48,22 @@ type VM struct {
 }
 
 // New builds the subsystem, and has it handle the machine's page faults.
-func New(scheme *locks.Scheme, calls *mpc.Exchange, config Config) *VM {
+func New(scheme *locks.Scheme, calls *mpc.Exchange, scheduler *sched.Scheduler, config Config) *VM {
 	m := scheme.Machine()
 	v := &VM{
-		m: m, sub: scheme.NewSubsystem("VM"),
+		m: m, sched: scheduler, sub: scheme.NewSubsystem("VM"),
 		pages:    hw.NewTable[Page](m, "page", config.Pages),
 		spaces:   hw.NewTable[Space](m, "space", config.Spaces),
 		accessor: hw.NewLocal[accessor](m),
 		flush:    calls.Register(flushTLB),
 	}
 	v.inUse = v.sub.NewCounter("pagesinuse")
-	v.freePages = freelist.New(v.sub, locks.Class{Name: "PAGE_POOL", Guards: "a list of free pages"},
-		"pagepool", v.pages, func(pg *Page) hw.Ref[Page] { return pg.next })
-	v.freeSpaces = freelist.New(v.sub, locks.Class{Name: "SPACE_POOL", Guards: "a list of free address spaces"},
-		"spacepool", v.spaces, func(s *Space) hw.Ref[Space] { return s.next })
+	v.freePages = freelist.New(v.sub, freelist.Config{
+		Name: "pagepool", Class: "PAGE_POOL", Guards: "a list of free pages", Private: config.Partitioned,
+	}, v.pages, func(pg *Page) hw.Ref[Page] { return pg.next })
+	v.freeSpaces = freelist.New(v.sub, freelist.Config{
+		Name: "spacepool", Class: "SPACE_POOL", Guards: "a list of free address spaces", Private: config.Partitioned,
+	}, v.spaces, func(s *Space) hw.Ref[Space] { return s.next })
 
 	tables := hw.NewBlocks(m, "pagetable", config.Spaces, SpacePages)
 	for i, s := range v.spaces.All() {

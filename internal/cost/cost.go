@@ -43,14 +43,39 @@ const (
 	Wait = 600
 )
 
-// Files and pipes.
+// Files.
 const (
 	Open       = 1500 // reading the path and checking permissions
 	Compare    = 40   // for each name looked at in a hash chain
 	Create     = 1200
 	Unlink     = 1200
 	Close      = 400
-	ReadWrite  = 700 // besides the copy
-	PipeCreate = 1000
-	PipeIO     = 500 // besides the copy
+	ReadWrite  = 700  // besides the copy
+	PageLookUp = 150  // walking a file's tree of pages
+	BufferGet  = 150  // hashing a block's number, inside its bucket's lock
+	Log        = 200  // adding a transaction to the journal
+	Commit     = 2000 // building and checksumming a block of the journal
+)
+
+// Communication between processes.
+const (
+	PipeCreate  = 1000
+	PipeIO      = 500 // besides the copy
+	KeyLookUp   = 500
+	MessageIO   = 800 // besides the copy
+	SemaphoreOp = 400
+	Futex       = 300
+	RouteLookUp = 200 // besides the comparisons
+	RouteUpdate = 800
+)
+
+// Devices.
+const (
+	DiskStart    = 500
+	Interrupt    = 300     // at the hardware level, for each request or byte
+	OffLevel     = 2500    // the rest of the handling of one
+	CDROMSeek    = 100_000 // for which its caller sleeps
+	TerminalIO   = 500
+	StreamPut    = 100 // passing a message to one module
+	PerCharacter = 10  // in each module
 )

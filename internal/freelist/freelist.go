@@ -14,13 +14,14 @@ import (
 // A Pool holds the records of a table that are not in use. Its methods are
 // called inside its subsystem.
 type Pool[T any] struct {
-	sub    *locks.Subsystem
-	table  *hw.Table[T]
-	next   locks.Link[T]
-	index  func(*T) int
-	lists  *hw.Table[list[T]]
-	single supply[T]
-	perCPU supply[T]
+	sub     *locks.Subsystem
+	table   *hw.Table[T]
+	next    locks.Link[T]
+	index   func(*T) int
+	lists   *hw.Table[list[T]]
+	single  supply[T]
+	perCPU  supply[T]
+	private bool
 }
 
 // A supply is one way to keep free records. Its caller is pinned.
@@ -35,16 +36,28 @@ type record[T any] interface {
 	Index() int
 }
 
-// New returns a pool that holds all of a table. Its lists are called name, and
-// are linked through next.
-func New[T any, P record[T]](sub *locks.Subsystem, class locks.Class, name string, table *hw.Table[T], next locks.Link[T]) *Pool[T] {
+// A Config describes a pool.
+type Config struct {
+	Name   string // of its lists in emulated memory
+	Class  string // of their locks
+	Guards string
+	First  int // the occurrence of the first lock, if another pool has the same class
+	// Private gives each CPU a fixed share at every level, and no more.
+	Private bool
+}
+
+// New returns a pool that holds all of a table, linked through next.
+func New[T any, P record[T]](sub *locks.Subsystem, config Config, table *hw.Table[T], next locks.Link[T]) *Pool[T] {
 	m := sub.Scheme().Machine()
 	p := &Pool[T]{sub: sub, table: table, next: next, index: func(v *T) int { return P(v).Index() }}
-	p.lists = hw.NewTable[list[T]](m, name, m.CPUs())
+	p.lists = hw.NewTable[list[T]](m, config.Name, m.CPUs())
 	for cpu, l := range p.lists.All() {
-		l.lock, l.next = sub.NewSpin(class, cpu), next
+		l.lock, l.next = sub.NewSpin(locks.Class{Name: config.Class, Guards: config.Guards}, config.First+cpu), next
 	}
-	p.single, p.perCPU = p.lists.At(0), stealing[T]{p}
+	p.single, p.perCPU, p.private = p.lists.At(0), stealing[T]{p}, config.Private
+	if p.private {
+		p.perCPU = fixedShares[T]{p}
+	}
 	for i := table.Len() - 1; i >= 0; i-- {
 		p.listAtRest(table.At(i)).pokeIn(m, table.At(i))
 	}
@@ -57,17 +70,27 @@ func New[T any, P record[T]](sub *locks.Subsystem, class locks.Class, name strin
 func (p *Pool[T]) Home(i int) int { return i * p.lists.Len() / p.table.Len() }
 
 func (p *Pool[T]) listAtRest(v *T) *list[T] {
-	if p.sub.PerCPU() {
+	if p.private || p.sub.PerCPU() {
 		return p.lists.At(p.Home(p.index(v)))
 	}
 	return p.lists.At(0)
 }
 
 func (p *Pool[T]) supply() supply[T] {
-	if p.sub.PerCPU() {
+	if p.private || p.sub.PerCPU() {
 		return p.perCPU
 	}
 	return p.single
+}
+
+// Reserve takes a record out before boot, or returns nil if there is none.
+func (p *Pool[T]) Reserve() *T {
+	for _, l := range p.lists.All() {
+		if v := l.pokeOut(p.sub.Scheme().Machine()); v != nil {
+			return v
+		}
+	}
+	return nil
 }
 
 // Get returns a free record, or nil if there is none.

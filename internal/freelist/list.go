@@ -57,3 +57,13 @@ func (l *list[T]) pokeIn(m *hw.Machine, v *T) {
 	l.head.Poke(m, v)
 	l.count.Poke(m, l.count.Peek(m)+1)
 }
+
+// pokeOut is popLocked before boot.
+func (l *list[T]) pokeOut(m *hw.Machine) *T {
+	v := l.head.Peek(m)
+	if v != nil {
+		l.head.Poke(m, l.next(v).Peek(m))
+		l.count.Poke(m, l.count.Peek(m)-1)
+	}
+	return v
+}

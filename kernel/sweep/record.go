@@ -3,6 +3,7 @@ package sweep
 import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/lockstat"
@@ -38,17 +39,18 @@ type Record struct {
 
 // Config is the settings of a run, by name.
 type Config struct {
-	Workload string       `json:"workload"`
-	CPUs     int          `json:"cpus"`
-	Locking  locks.Level  `json:"locking"`
-	Spinlock string       `json:"spinlock"`
-	Sched    sched.Policy `json:"sched"`
-	OS       string       `json:"os"`
-	Memory   spec.Model   `json:"memory"`
-	Machine  string       `json:"machine"`
-	Seed     uint64       `json:"seed"`
+	Workload string              `json:"workload"`
+	CPUs     int                 `json:"cpus"`
+	Locking  locks.Level         `json:"locking"`
+	Spinlock string              `json:"spinlock"`
+	Sched    sched.Policy        `json:"sched"`
+	OS       kernel.Organisation `json:"os"`
+	Memory   spec.Model          `json:"memory"`
+	Machine  string              `json:"machine"`
+	Seed     uint64              `json:"seed"`
 
 	Subsys   map[string]locks.Level `json:"subsys"`
+	Kernel   kernel.Options         `json:"kernel"`
 	Params   workload.Values        `json:"params"`
 	Hostile  bool                   `json:"hostile"`
 	ClockMHz int                    `json:"clock_mhz"`

@@ -80,9 +80,11 @@ func boot(s Settings) (*runner, error) {
 	}
 	limits := s.Limits
 	if limits.Users == 0 && s.Workload.Load != nil {
-		limits.Users = max(s.Workload.Load(params), 2) * s.CPUs
+		limits.Users = min(max(s.Workload.Load(params), 2)*s.CPUs, kernel.MaxUsers)
 	}
-	if r.k, err = kernel.New(r.m, kernel.Config{Locking: s.Locking, Spin: s.Spin, Policy: s.Sched, Limits: limits}); err != nil {
+	if r.k, err = kernel.New(r.m, kernel.Config{
+		OS: s.OS, Locking: s.Locking, Spin: s.Spin, Policy: s.Sched, Options: s.Options, Limits: limits,
+	}); err != nil {
 		return nil, err
 	}
 	if r.job, err = workload.Start(r.k, s.Workload, params); err != nil {
@@ -90,8 +92,8 @@ func boot(s Settings) (*runner, error) {
 	}
 	r.record = Record{Schema: Schema, Changes: []Changed{}, Faults: []Fault{}, Config: Config{
 		Workload: s.Workload.Name, CPUs: s.CPUs, Locking: s.Locking.Level, Spinlock: s.Spin.Name, Sched: s.Sched,
-		OS: "smp", Memory: s.Memory, Machine: s.Machine.Name, Seed: s.Seed,
-		Subsys: map[string]locks.Level{}, Params: params, Hostile: s.Hostile, ClockMHz: s.Machine.ClockMHz,
+		OS: s.OS, Memory: s.Memory, Machine: s.Machine.Name, Seed: s.Seed,
+		Subsys: map[string]locks.Level{}, Kernel: r.k.Config().Options, Params: params, Hostile: s.Hostile, ClockMHz: s.Machine.ClockMHz,
 	}}
 	maps.Copy(r.record.Config.Subsys, s.Locking.Except)
 	return r, r.checkLocking()
@@ -104,12 +106,12 @@ func (r *runner) checkLocking() error {
 			return fmt.Errorf("a change of locking at cycle %d must lie from %d to %d: in the window, and after the one before",
 				change.At, last, r.settings.Cycles-1)
 		}
-		if err := r.k.Scheme().Check(change.Locking); err != nil {
+		if err := r.k.CheckLocking(change.Locking); err != nil {
 			return err
 		}
 		last = change.At
 	}
-	return r.k.Scheme().Check(r.settings.Locking)
+	return r.k.CheckLocking(r.settings.Locking)
 }
 
 func run(ctx context.Context, s Settings, skipSites bool) (Record, error) {
@@ -187,7 +189,8 @@ func (r *runner) measure(start hw.Cycles) error {
 	return err
 }
 
-// windUp tells the workload to stop, and waits until all its threads are gone.
+// windUp tells the workload to stop, and waits until its threads are gone and
+// all that they left to RCU is freed.
 func (r *runner) windUp() error {
 	r.job.Stop()
 	threads := r.k.Scheduler().Threads
@@ -201,7 +204,7 @@ func (r *runner) windUp() error {
 				Message: fmt.Sprintf("the workload was told to stop, but since cycle %d none of its last %d threads has exited", since, left)}
 		}
 	}
-	return nil
+	return r.advance(r.m.Now()+patience(r.m.CPUs())/2, r.k.Scheduler().RCU().Idle)
 }
 
 // audit checks the quiet machine, and then the workload's results.

@@ -41,6 +41,8 @@ type Settings struct {
 	Locking  locks.Granularity
 	Spin     locks.SpinKind
 	Sched    sched.Policy
+	OS       kernel.Organisation
+	Options  kernel.Options
 	Memory   spec.Model
 	Machine  spec.Machine
 	Limits   kernel.Limits
@@ -72,6 +74,7 @@ func (s Settings) withDefaults() Settings {
 	s.CPUs = cmp.Or(s.CPUs, 4)
 	s.Locking.Level = cmp.Or(s.Locking.Level, locks.Fine)
 	s.Sched = cmp.Or(s.Sched, sched.PerCPU)
+	s.OS = cmp.Or(s.OS, kernel.SMP)
 	s.Memory = cmp.Or(s.Memory, spec.SC)
 	s.Machine = cmp.Or(s.Machine, spec.Default())
 	s.Cycles = cmp.Or(s.Cycles, DefaultCycles)
@@ -93,12 +96,16 @@ func (s Settings) Command() string {
 	usual := Settings{}.withDefaults()
 	flag("spinlock", s.Spin.Name, usual.Spin.Name)
 	flag("sched", string(s.Sched), string(usual.Sched))
+	flag("os", string(s.OS), string(usual.OS))
 	flag("memory", string(s.Memory), string(usual.Memory))
 	if args = append(args, s.MachineFlags...); s.MachineFlags == nil {
 		flag("machine", s.Machine.Name, usual.Machine.Name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Params)) {
 		flag("param", fmt.Sprint(name, "=", s.Params[name]), "")
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Options)) {
+		flag("kernel", name+"="+s.Options[name], "")
 	}
 	for name, limit := range s.Limits.All() {
 		flag("limit", fmt.Sprint(name, "=", *limit), name+"=0")

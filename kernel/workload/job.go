@@ -18,7 +18,9 @@ type Job struct {
 	name     string
 	params   Values
 	first    kernel.Program
-	starters []func(c *hw.Context)
+	starters []func(c *hw.Context, cpu int)
+	crowd    int // how many CPUs start threads
+	err      error
 	checks   []func() error
 
 	stopping bool
@@ -33,11 +35,14 @@ func Start(k *kernel.Kernel, w Workload, params Values) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	j := &Job{Kernel: k, Machine: k.Machine(), name: w.Name, params: params, ops: make([]int64, k.Machine().CPUs())}
+	j := &Job{Kernel: k, Machine: k.Machine(), name: w.Name, params: params, crowd: k.Machine().CPUs(), ops: make([]int64, k.Machine().CPUs())}
 	w.Setup(j)
-	k.Boot(j.first, func(c *hw.Context) {
+	if j.err != nil {
+		return nil, j.err
+	}
+	k.Boot(j.first, func(c *hw.Context, cpu int) {
 		for _, start := range j.starters {
-			start(c)
+			start(c, cpu)
 		}
 	})
 	return j, nil
@@ -75,6 +80,9 @@ func (j *Job) Processes(n int, program func(u *kernel.User, id int)) {
 // Threads is Processes for kernel threads. If options binds them, each is bound
 // to the CPU that it is dealt to.
 func (j *Job) Threads(n int, options sched.Options, body func(c *hw.Context, id int)) {
+	if os := j.Kernel.Config().OS; os != kernel.SMP {
+		j.Refuse("it runs kernel code on every CPU with data that all share, which the organisation %s rules out; use smp", os)
+	}
 	j.deal(n, func(c *hw.Context, id int) error {
 		o := options
 		o.Name, o.CPU = fmt.Sprintf("%s/%d", j.name, id), c.CPU()
@@ -83,13 +91,22 @@ func (j *Job) Threads(n int, options sched.Options, body func(c *hw.Context, id 
 }
 
 func (j *Job) deal(n int, start func(c *hw.Context, id int) error) {
-	j.starters = append(j.starters, func(c *hw.Context) {
-		for id := c.CPU(); id < n; id += j.Machine.CPUs() {
+	j.starters = append(j.starters, func(c *hw.Context, cpu int) {
+		for id := cpu; cpu < j.crowd && id < n; id += j.crowd {
 			if err := start(c, id); err != nil {
 				j.refused++
 			}
 		}
 	})
+}
+
+// Crowd deals processes and threads only to the first so many CPUs. It is then
+// for the scheduler to spread them, if it will.
+func (j *Job) Crowd(cpus int) { j.crowd = min(max(cpus, 1), j.Machine.CPUs()) }
+
+// Refuse says why the workload makes no sense on this kernel. It does not run.
+func (j *Job) Refuse(format string, args ...any) {
+	j.err = fmt.Errorf("the workload %s cannot run: %s", j.name, fmt.Sprintf(format, args...))
 }
 
 // AtEnd adds a check of the results, made when all threads have exited. It

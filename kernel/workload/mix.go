@@ -13,16 +13,25 @@ import (
 var mix = Workload{
 	Name:    "mix",
 	Summary: "timesharing: scripts fork, touch and copy pages, read and write files, use a pipe and exit; an operation is one such step",
-	Params:  []Param{{"users", 2, 1, 8, "shells for each CPU"}, thinkParam(12_000)},
-	Load:    func(p Values) int { return p["users"] },
+	Params: []Param{
+		{"users", 2, 1, 8, "shells for each CPU"},
+		thinkParam(12_000),
+		{"crowd", 1, 1, 8, "all shells start on one CPU in so many, which makes the load uneven"},
+	},
+	Load: func(p Values) int { return p["users"] * p["crowd"] },
 	Setup: func(j *Job) {
 		j.First(j.createSharedFiles)
+		j.Crowd(j.Machine.CPUs() / j.Param("crowd"))
 		j.Processes(j.Param("users")*j.Machine.CPUs(), func(u *kernel.User, id int) {
 			heap, ok := j.mapPages(u, heapPages)
+			home := fmt.Sprint("user", id)
+			for ok && !j.OK(u, u.MakeDirectory(home)) {
+				ok = j.Running()
+			}
 			if !ok {
 				return
 			}
-			sh := &shell{j, j.thinker(id), heap, fmt.Sprint("tmp", id)}
+			sh := &shell{j, j.thinker(id), heap, home + "/tmp"}
 			// Each starts at another point of its script, so the load is steady from the first.
 			for skip := sh.Intn(len(scriptSteps) + 1); j.Running(); skip = 0 {
 				j.OK(u, u.Try(func() { sh.runScript(u, skip) }))

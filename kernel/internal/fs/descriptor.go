@@ -1,7 +1,8 @@
-package kernel
+package fs
 
 import (
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel/internal/errno"
 	"github.com/smplab/smplab/locks"
 )
 
@@ -10,18 +11,19 @@ type FD int
 
 const maxDescriptors = 16
 
-// descriptors are the open files of a process. Each slot holds a reference.
-type descriptors struct {
+// Descriptors are the open files of a process. Each slot holds a reference.
+type Descriptors struct {
 	lock  *locks.Spin
 	slots [maxDescriptors]hw.Ref[file] // guarded by lock
 }
 
-func (fs *fileSystem) newDescriptorLock(occurrence int) *locks.Spin {
-	return fs.sub.NewSpin(locks.Class{Name: "DESCRIPTORS", Guards: "the open files of a process"}, occurrence)
+// Register gives a table its lock, before boot.
+func (fs *FS) Register(d *Descriptors, occurrence int) {
+	d.lock = fs.sub.NewSpin(locks.Class{Name: "DESCRIPTORS", Guards: "the open files of a process"}, occurrence)
 }
 
 // install gives the caller's reference to the lowest free slot.
-func (d *descriptors) install(c *hw.Context, f *file) (FD, error) {
+func (d *Descriptors) install(c *hw.Context, f *file) (FD, error) {
 	d.lock.Acquire(c)
 	for fd, slot := range d.slots {
 		if slot.Load(c) == nil {
@@ -31,12 +33,12 @@ func (d *descriptors) install(c *hw.Context, f *file) (FD, error) {
 		}
 	}
 	d.lock.Release(c)
-	return -1, ErrTableFull
+	return -1, errno.TableFull
 }
 
 // get returns a new reference to a file, so that it outlasts a close by
 // another thread. It returns nil if fd is not open.
-func (d *descriptors) get(c *hw.Context, fd FD) *file {
+func (d *Descriptors) get(c *hw.Context, fd FD) *file {
 	if fd < 0 || fd >= maxDescriptors {
 		return nil
 	}
@@ -50,7 +52,7 @@ func (d *descriptors) get(c *hw.Context, fd FD) *file {
 }
 
 // take empties a slot, and returns its reference or nil.
-func (d *descriptors) take(c *hw.Context, fd FD) *file {
+func (d *Descriptors) take(c *hw.Context, fd FD) *file {
 	if fd < 0 || fd >= maxDescriptors {
 		return nil
 	}
@@ -61,8 +63,8 @@ func (d *descriptors) take(c *hw.Context, fd FD) *file {
 	return f
 }
 
-// inherit fills the table of a child that has not started.
-func (fs *fileSystem) inherit(c *hw.Context, child, parent *descriptors) {
+// Inherit fills the table of a child that has not started.
+func (fs *FS) Inherit(c *hw.Context, child, parent *Descriptors) {
 	fs.sub.Enter(c)
 	parent.lock.Acquire(c)
 	for fd, slot := range parent.slots {
@@ -75,8 +77,8 @@ func (fs *fileSystem) inherit(c *hw.Context, child, parent *descriptors) {
 	fs.sub.Leave(c)
 }
 
-// closeAll empties the table of a process that has no thread left.
-func (fs *fileSystem) closeAll(c *hw.Context, d *descriptors) {
+// CloseAll empties the table of a process that has no thread left.
+func (fs *FS) CloseAll(c *hw.Context, d *Descriptors) {
 	fs.sub.Enter(c)
 	for _, slot := range d.slots {
 		if f := slot.Load(c); f != nil {

@@ -1,9 +1,11 @@
-package kernel
+package ipc
 
 import (
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/audit"
 	"github.com/smplab/smplab/internal/cost"
 	"github.com/smplab/smplab/internal/freelist"
+	"github.com/smplab/smplab/kernel/internal/errno"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/vm"
 )
@@ -11,8 +13,8 @@ import (
 // PipeWords is how much a pipe holds.
 const PipeWords = 128
 
-// pipes is the subsystem IPC.
-type pipes struct {
+// Pipes is the table of pipes.
+type Pipes struct {
 	sub   *locks.Subsystem
 	vm    *vm.VM
 	table *hw.Table[pipe]
@@ -27,18 +29,23 @@ type pipe struct {
 
 	// Guarded by lock.
 	lock              *locks.Simple
-	ends              hw.Word[OpenFlags] // that are open: Read and Write
-	taken, given      hw.Int             // words so far
+	ends              hw.Int // that are open: readEnd and writeEnd
+	taken, given      hw.Int // words so far
 	ring              hw.Block
 	canRead, canWrite locks.Cond
 }
 
-func newPipes(k *Kernel, limits Limits) *pipes {
-	m := k.m
-	ps := &pipes{sub: k.scheme.NewSubsystem("IPC"), vm: k.vm, table: hw.NewTable[pipe](m, "pipe", limits.Pipes)}
-	ps.free = freelist.New(ps.sub, locks.Class{Name: "PIPE_POOL", Guards: "a list of free pipes"},
-		"pipepool", ps.table, func(p *pipe) hw.Ref[pipe] { return p.next })
-	rings := hw.NewBlocks(m, "pipering", limits.Pipes, PipeWords)
+const (
+	readEnd = 1 << iota
+	writeEnd
+)
+
+func newPipes(sub *locks.Subsystem, v *vm.VM, n int) *Pipes {
+	m := sub.Scheme().Machine()
+	ps := &Pipes{sub: sub, vm: v, table: hw.NewTable[pipe](m, "pipe", n)}
+	ps.free = freelist.New(sub, freelist.Config{Name: "pipepool", Class: "PIPE_POOL", Guards: "a list of free pipes"},
+		ps.table, func(p *pipe) hw.Ref[pipe] { return p.next })
+	rings := hw.NewBlocks(m, "pipering", n, PipeWords)
 	for i, p := range ps.table.All() {
 		p.ring = rings.Slice(i*PipeWords, PipeWords)
 		p.lock = ps.sub.NewSimple(locks.Class{Name: "PIPE", Guards: "the buffer and the ends of a pipe"}, i)
@@ -46,24 +53,30 @@ func newPipes(k *Kernel, limits Limits) *pipes {
 	return ps
 }
 
-func (ps *pipes) create(c *hw.Context) (*pipe, error) {
+// Create returns the number of an empty pipe with both ends open.
+func (ps *Pipes) Create(c *hw.Context) (unit int, err error) {
 	ps.sub.Enter(c)
 	c.Compute(cost.PipeCreate)
 	p := ps.free.Get(c)
 	if p != nil {
-		if p.ends.Swap(c, Read|Write) != 0 {
+		if p.ends.Swap(c, readEnd|writeEnd) != 0 {
 			c.Fault(hw.Corruption, "pipepool has given it %s, which is in use", ps.table.NameOf(p.Index()))
 		}
 		p.taken.Store(c, p.given.Load(c)) // whatever its last readers left
 	}
 	ps.sub.Leave(c)
 	if p == nil {
-		return nil, ErrTableFull
+		return 0, errno.TableFull
 	}
-	return p, nil
+	return p.Index(), nil
 }
 
-func (ps *pipes) close(c *hw.Context, p *pipe, end OpenFlags) {
+// Close closes one end. The second frees the pipe.
+func (ps *Pipes) Close(c *hw.Context, unit int, writable bool) {
+	p, end := ps.table.At(unit), readEnd
+	if writable {
+		end = writeEnd
+	}
 	ps.sub.Enter(c)
 	p.lock.Acquire(c)
 	left := p.ends.Load(c) &^ end
@@ -84,12 +97,13 @@ func (p *pipe) part(position, n int) hw.Block {
 	return p.ring.Slice(start, min(n, PipeWords-start))
 }
 
-// read sleeps until there is something to read, or never will be.
-func (ps *pipes) read(c *hw.Context, p *pipe, va hw.VirtualAddr, n int) (done int, err error) {
+// Read sleeps until there is something to read, or never will be.
+func (ps *Pipes) Read(c *hw.Context, unit, _ int, va hw.VirtualAddr, n int) (done int, err error) {
+	p := ps.table.At(unit)
 	ps.sub.Enter(c)
 	c.Compute(cost.PipeIO)
 	p.lock.Acquire(c)
-	for n > 0 && p.given.Load(c) == p.taken.Load(c) && p.ends.Load(c)&Write != 0 {
+	for n > 0 && p.given.Load(c) == p.taken.Load(c) && p.ends.Load(c)&writeEnd != 0 {
 		p.canRead.Wait(c, p.lock)
 	}
 	taken := p.taken.Load(c)
@@ -107,17 +121,18 @@ func (ps *pipes) read(c *hw.Context, p *pipe, va hw.VirtualAddr, n int) (done in
 	return done, err
 }
 
-// write sleeps until all n words are in. If they fit in the ring, they are not
+// Write sleeps until all n words are in. If they fit in the ring, they are not
 // mixed with another writer's.
-func (ps *pipes) write(c *hw.Context, p *pipe, va hw.VirtualAddr, n int) (done int, err error) {
+func (ps *Pipes) Write(c *hw.Context, unit, _ int, va hw.VirtualAddr, n int) (done int, err error) {
+	p := ps.table.At(unit)
 	ps.sub.Enter(c)
 	c.Compute(cost.PipeIO)
 	p.lock.Acquire(c)
 	for done < n && err == nil {
 		given := p.given.Load(c)
 		switch room := PipeWords - (given - p.taken.Load(c)); {
-		case p.ends.Load(c)&Read == 0:
-			err = ErrBrokenPipe
+		case p.ends.Load(c)&readEnd == 0:
+			err = errno.BrokenPipe
 		case room == 0 || n <= PipeWords && room < n-done:
 			p.canWrite.Wait(c, p.lock)
 		default:
@@ -132,4 +147,18 @@ func (ps *pipes) write(c *hw.Context, p *pipe, va hw.VirtualAddr, n int) (done i
 	p.lock.Release(c)
 	ps.sub.Leave(c)
 	return done, err
+}
+
+func (ps *Pipes) audit(r *audit.Report) {
+	m := r.M
+	ps.free.Audit(r, func(p *pipe) bool { return p.ends.Peek(m) != 0 })
+	for _, p := range ps.table.All() {
+		switch held := p.given.Peek(m) - p.taken.Peek(m); {
+		case r.Skips(p.lock.Stat()):
+		case r.Quiet && (p.ends.Peek(m) != 0 || !p.canRead.Idle(m) || !p.canWrite.Idle(m)):
+			r.Problem(p.ends.Addr(), "the pipe is in use, though no process is left")
+		case held < 0 || held > PipeWords:
+			r.Problem(p.given.Addr(), "the pipe holds %d words, and has room for %d", held, PipeWords)
+		}
+	}
 }

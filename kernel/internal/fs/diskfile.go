@@ -1,0 +1,150 @@
+package fs
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/freelist"
+	"github.com/smplab/smplab/kernel/internal/errno"
+)
+
+// This file is the files on the disks. Their data goes through the buffer cache.
+
+type volumeID int
+
+const (
+	inMemory volumeID = iota
+	dataVolume
+	logVolume
+	numVolumes
+)
+
+// A volume is the blocks that the files under one root can have.
+type volume struct {
+	blocks *hw.Table[block]
+	free   *freelist.Pool[block]
+}
+
+type block struct {
+	hw.Record
+	number int
+	inUse  hw.Flag       // guarded by the lock of the inode that has it
+	next   hw.Ref[block] // guarded by its pool's lock, while it is free
+}
+
+func (fs *FS) makeVolumes(blocks int) {
+	m := fs.sub.Scheme().Machine()
+	for id, name := range [numVolumes]string{dataVolume: "data", logVolume: "log"} {
+		if name == "" {
+			continue
+		}
+		v := &fs.volumes[id]
+		v.blocks = hw.NewTable[block](m, name+"block", blocks)
+		for i, b := range v.blocks.All() {
+			b.number = fs.layout.volumeStart[id] + i
+		}
+		v.free = freelist.New(fs.sub, freelist.Config{
+			Name: name + "pool", Class: "BLOCK_POOL", Guards: "a list of free disk blocks", First: (id - 1) * m.CPUs(),
+		}, v.blocks, func(b *block) hw.Ref[block] { return b.next })
+	}
+}
+
+func (fs *FS) readBlocks(c *hw.Context, ip *inode, offset, end int, va hw.VirtualAddr) (int, error) {
+	ip.lock.AcquireRead(c)
+	done, err := fs.inPieces(c, offset, min(end, ip.size.Load(c)), va, func(p piece) error {
+		b := fs.cache.read(c, ip.blocks[p.index].Load(c).number)
+		err := fs.vm.CopyOut(c, p.va, p.of(b.data))
+		fs.cache.release(c, b)
+		return err
+	})
+	ip.lock.ReleaseRead(c)
+	return done, err
+}
+
+// writeBlocks is a reader of the inode unless the file grows, so writers of
+// different blocks run side by side.
+func (fs *FS) writeBlocks(c *hw.Context, ip *inode, offset, end int, va hw.VirtualAddr) (done int, err error) {
+	overwrite := func(p piece) error {
+		b := fs.cache.read(c, ip.blocks[p.index].Load(c).number)
+		b.dirty.Store(c, true)
+		err := fs.vm.CopyIn(c, p.of(b.data), p.va)
+		fs.cache.release(c, b)
+		return err
+	}
+	ip.lock.AcquireRead(c)
+	if end <= ip.size.Load(c) {
+		done, err = fs.inPieces(c, offset, end, va, overwrite)
+		ip.lock.ReleaseRead(c)
+		return done, err
+	}
+	if !ip.lock.Upgrade(c) {
+		ip.lock.Acquire(c)
+	}
+	var t transaction
+	done, err = fs.inPieces(c, offset, end, va, func(p piece) error {
+		if err := fs.growBlocksLocked(c, ip, p.index, &t); err != nil {
+			return err
+		}
+		return overwrite(p)
+	})
+	if done > 0 && offset+done > ip.size.Load(c) {
+		ip.size.Store(c, offset+done)
+		t.set(fs.layout.inodeAt(ip)+diskSize, offset+done)
+	}
+	fs.journal.add(c, t)
+	ip.lock.Release(c)
+	return done, err
+}
+
+// growBlocksLocked gives a file all blocks up to number i, filled with zeroes.
+func (fs *FS) growBlocksLocked(c *hw.Context, ip *inode, i int, t *transaction) error {
+	for at := min(ip.size.Load(c)/hw.PageWords, i); at <= i; at++ {
+		if ip.blocks[at].Load(c) != nil {
+			continue
+		}
+		v := fs.volumes[ip.volume.Load(c)]
+		b := v.free.Get(c)
+		if b == nil {
+			return errno.DiskFull
+		}
+		if b.inUse.TestAndSet(c) {
+			c.Fault(hw.Corruption, "the pool has given it %s, which is in use", v.blocks.NameOf(b.Index()))
+		}
+		fs.cache.zero(c, b.number)
+		ip.blocks[at].Store(c, b)
+		t.set(fs.layout.inodeAt(ip)+diskBlocks+at, b.number)
+	}
+	return nil
+}
+
+func (fs *FS) dropBlocksLocked(c *hw.Context, ip *inode) {
+	var blocks []*block
+	var t transaction
+	for at, slot := range ip.blocks {
+		b := slot.Load(c)
+		if b == nil {
+			break
+		}
+		blocks = append(blocks, b)
+		slot.Store(c, nil)
+		b.inUse.Store(c, false)
+		t.set(fs.layout.inodeAt(ip)+diskBlocks+at, 0)
+	}
+	if len(blocks) == 0 {
+		return
+	}
+	ip.size.Store(c, 0)
+	t.set(fs.layout.inodeAt(ip)+diskSize, 0)
+	fs.journal.add(c, t) // before another file can log that it has one of them
+	fs.volumes[ip.volume.Load(c)].free.Put(c, blocks...)
+}
+
+func (fs *FS) flushBlocks(c *hw.Context, ip *inode) {
+	ip.lock.AcquireRead(c)
+	for _, slot := range ip.blocks {
+		b := slot.Load(c)
+		if b == nil {
+			break
+		}
+		fs.cache.flush(c, b.number)
+	}
+	ip.lock.ReleaseRead(c)
+}

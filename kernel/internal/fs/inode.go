@@ -1,0 +1,167 @@
+package fs
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/cost"
+	"github.com/smplab/smplab/internal/freelist"
+	"github.com/smplab/smplab/kernel/internal/errno"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/vm"
+)
+
+const filePages = 32
+
+// MaxFileWords is the size of the largest file.
+const MaxFileWords = filePages * hw.PageWords
+
+type kind int
+
+const (
+	unused kind = iota
+	regular
+	directory
+)
+
+// An inode is a file or a directory.
+type inode struct {
+	hw.Record
+	isRoot bool // of a volume: it is never freed
+
+	// Set before it has a name.
+	kind   hw.Word[kind]
+	volume hw.Word[volumeID]
+	depth  hw.Int // of a directory, below the root
+
+	directory *locks.Simple
+	entries   hw.Int // guarded by directory; -1 once it has been removed
+
+	lock  *locks.Complex
+	links hw.Int // guarded by lock
+	size  hw.Int // written under lock; no page or block below it is missing
+
+	// Every open writes the count, so it has a line apart from all that they read.
+	_        hw.NewLine
+	refs     locks.RefCount // one for each name, and one for each user
+	nextFree hw.Ref[inode]  // guarded by its pool's lock
+
+	_      hw.NewLine
+	tree   treeLock
+	pages  [filePages]hw.Ref[vm.Page] // in memory; written under lock and tree
+	blocks [filePages]hw.Ref[block]   // on a disk; guarded by lock
+}
+
+func (fs *FS) makeInodes(config Config) {
+	fs.inodes = hw.NewTable[inode](fs.sub.Scheme().Machine(), "inode", config.Files+int(numVolumes))
+	fs.freeInodes = freelist.New(fs.sub, freelist.Config{Name: "inodepool", Class: "INODE_POOL", Guards: "a list of free inodes"},
+		fs.inodes, func(ip *inode) hw.Ref[inode] { return ip.nextFree })
+	for i, ip := range fs.inodes.All() {
+		ip.directory = fs.sub.NewSimple(locks.Class{Name: "DIRECTORY", Guards: "which names a directory has", Order: 4}, i)
+		ip.lock = fs.sub.NewComplex(locks.Class{Name: "INODE", Guards: "the size, links and blocks of a file", Order: 3}, i)
+		ip.tree = fs.newTreeLock(config.SharedTree, i)
+	}
+}
+
+// newInode returns a reference to an empty inode that is to go in a directory.
+func (fs *FS) newInode(c *hw.Context, in *inode, k kind) (*inode, error) {
+	c.Compute(cost.Create)
+	ip := fs.freeInodes.Get(c)
+	if ip == nil {
+		return nil, errno.TableFull
+	}
+	if ip.refs.Swap(c, 1) != 0 {
+		c.Fault(hw.Corruption, "inodepool has given it %s, which is in use", fs.inodes.NameOf(ip.Index()))
+	}
+	ip.kind.Store(c, k)
+	ip.volume.Store(c, in.volume.Load(c))
+	ip.depth.Store(c, in.depth.Load(c)+1)
+	ip.entries.Store(c, 0)
+	return ip, nil
+}
+
+// releaseInode drops a reference. The roots are not counted, or every path
+// would write their cache lines.
+func (fs *FS) releaseInode(c *hw.Context, ip *inode) {
+	if !ip.isRoot && ip.refs.Drop(c) {
+		fs.truncateLocked(c, ip) // with no name and no user, nobody can want its lock
+		fs.freeInodes.Put(c, ip)
+	}
+}
+
+// truncateLocked empties a file.
+func (fs *FS) truncateLocked(c *hw.Context, ip *inode) {
+	if ip.volume.Load(c) == inMemory {
+		fs.dropPagesLocked(c, ip)
+	} else {
+		fs.dropBlocksLocked(c, ip)
+	}
+}
+
+// A piece is the part of a transfer that lies in one page or block of a file.
+type piece struct {
+	index        int // of the page
+	start, words int // in the page
+	va           hw.VirtualAddr
+}
+
+func (p piece) of(page hw.Block) hw.Block { return page.Slice(p.start, p.words) }
+
+// inPieces has move transfer the words of a file from offset to end.
+func (fs *FS) inPieces(c *hw.Context, offset, end int, va hw.VirtualAddr, move func(piece) error) (done int, err error) {
+	for at := offset; at < end; at = offset + done {
+		p := piece{at / hw.PageWords, at % hw.PageWords, 0, va + hw.VirtualAddr(done)}
+		p.words = min(end-at, hw.PageWords-p.start)
+		if err = move(p); err != nil {
+			break
+		}
+		done += p.words
+		fs.sched.Point(c)
+	}
+	return done, err
+}
+
+func (fs *FS) readInode(c *hw.Context, unit, offset int, va hw.VirtualAddr, n int) (int, error) {
+	c.Compute(cost.ReadWrite)
+	ip, end := fs.inodes.At(unit), min(offset, MaxFileWords)+min(n, MaxFileWords)
+	if ip.volume.Load(c) == inMemory {
+		return fs.readPages(c, ip, offset, end, va)
+	}
+	return fs.readBlocks(c, ip, offset, end, va)
+}
+
+func (fs *FS) writeInode(c *hw.Context, unit, offset int, va hw.VirtualAddr, n int) (done int, err error) {
+	c.Compute(cost.ReadWrite)
+	ip, end := fs.inodes.At(unit), offset+min(n, max(MaxFileWords-offset, 0))
+	switch {
+	case end == offset:
+	case ip.volume.Load(c) == inMemory:
+		done, err = fs.writePages(c, ip, offset, end, va)
+	default:
+		done, err = fs.writeBlocks(c, ip, offset, end, va)
+	}
+	if err == nil && done < n {
+		err = errno.FileTooBig
+	}
+	return done, err
+}
+
+// Info describes a file or a directory.
+type Info struct {
+	Directory bool
+	Words     int
+	Links     int
+}
+
+// Stat describes what a path names.
+func (fs *FS) Stat(c *hw.Context, path string) (info Info, err error) {
+	fs.sub.Enter(c)
+	c.Compute(cost.Open)
+	ip, err := fs.resolve(c, path, false)
+	if err == nil {
+		ip.lock.AcquireRead(c)
+		info = Info{ip.kind.Load(c) == directory, ip.size.Load(c), ip.links.Load(c)}
+		ip.lock.ReleaseRead(c)
+		fs.releaseInode(c, ip)
+	}
+	fs.sub.Leave(c)
+	return info, err
+}

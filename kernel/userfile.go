@@ -1,0 +1,124 @@
+package kernel
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel/internal/dev"
+	"github.com/smplab/smplab/kernel/internal/fs"
+	"github.com/smplab/smplab/kernel/internal/ipc"
+	"github.com/smplab/smplab/kernel/internal/tty"
+)
+
+// This file is the system calls on files. Those under /disk and /log are on the
+// disks, and all others in memory. The devices are /dev/console, /dev/cdrom, and
+// a loop-back terminal for each CPU from /dev/tty0 on.
+
+type (
+	// An FD is a file descriptor.
+	FD = fs.FD
+	// OpenFlags say how to open a file.
+	OpenFlags = fs.OpenFlags
+	// FileInfo has the fields Directory, Words and Links.
+	FileInfo = fs.Info
+)
+
+const (
+	Read     = fs.Read
+	Write    = fs.Write
+	Create   = fs.Create   // if there is no file of that name
+	Truncate = fs.Truncate // to nothing; needs Write
+)
+
+// Sizes, in words.
+const (
+	MaxFileWords = fs.MaxFileWords
+	PipeWords    = ipc.PipeWords
+	CDROMWords   = dev.CDROMWords // its word i holds i
+	MaxLine      = tty.MaxLine    // of a terminal, which has one character to a word
+)
+
+// Open opens a file or a device.
+func (u *User) Open(path string, flags OpenFlags) (FD, error) {
+	defer u.resume()
+	return u.k.fs.Open(u.trap(), &u.p.files, path, flags)
+}
+
+// Pipe makes a pipe, and returns its two ends.
+func (u *User) Pipe() (read, write FD, err error) {
+	defer u.resume()
+	return u.k.fs.OpenPair(u.trap(), &u.p.files, u.k.pipeDriver, u.k.ipc.Pipes.Create)
+}
+
+// Close closes a descriptor.
+func (u *User) Close(fd FD) error {
+	defer u.resume()
+	return u.k.fs.Close(u.trap(), &u.p.files, fd)
+}
+
+// Read reads up to n words to va, and returns how many. That is 0 at the end of
+// a file, or of a pipe that nobody can write to any more. A terminal gives one line.
+func (u *User) Read(fd FD, va hw.VirtualAddr, n int) (int, error) {
+	return u.transfer(fd, Read, fs.AtOffset, va, n)
+}
+
+// Write writes n words from va, and returns how many. Fewer come with an error.
+func (u *User) Write(fd FD, va hw.VirtualAddr, n int) (int, error) {
+	return u.transfer(fd, Write, fs.AtOffset, va, n)
+}
+
+// ReadAt is Read at a given offset. The open file's own stays as it is.
+func (u *User) ReadAt(fd FD, offset int, va hw.VirtualAddr, n int) (int, error) {
+	if offset < 0 {
+		return 0, ErrInvalid
+	}
+	return u.transfer(fd, Read, offset, va, n)
+}
+
+// WriteAt is Write at a given offset. A gap before it is filled with zeroes.
+func (u *User) WriteAt(fd FD, offset int, va hw.VirtualAddr, n int) (int, error) {
+	if offset < 0 {
+		return 0, ErrInvalid
+	}
+	return u.transfer(fd, Write, offset, va, n)
+}
+
+func (u *User) transfer(fd FD, direction OpenFlags, offset int, va hw.VirtualAddr, n int) (int, error) {
+	defer u.resume()
+	return u.k.fs.Transfer(u.trap(), &u.p.files, fd, direction, offset, va, n)
+}
+
+// Sync is fsync: it writes a file's data to the disk, and commits the journal.
+func (u *User) Sync(fd FD) error {
+	defer u.resume()
+	return u.k.fs.Sync(u.trap(), &u.p.files, fd)
+}
+
+// Stat describes a file or a directory.
+func (u *User) Stat(path string) (FileInfo, error) {
+	defer u.resume()
+	return u.k.fs.Stat(u.trap(), path)
+}
+
+// MakeDirectory makes an empty directory.
+func (u *User) MakeDirectory(path string) error {
+	defer u.resume()
+	return u.k.fs.MakeDirectory(u.trap(), path)
+}
+
+// Link gives a regular file another name on its volume.
+func (u *User) Link(existing, path string) error {
+	defer u.resume()
+	return u.k.fs.Link(u.trap(), existing, path)
+}
+
+// Unlink removes the name of a file or an empty directory. A file lasts until
+// it is closed.
+func (u *User) Unlink(path string) error {
+	defer u.resume()
+	return u.k.fs.Unlink(u.trap(), path)
+}
+
+// Rename moves a regular file on its volume, over any that has the new name.
+func (u *User) Rename(from, to string) error {
+	defer u.resume()
+	return u.k.fs.Rename(u.trap(), from, to)
+}

@@ -1,0 +1,115 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/smplab/smplab/hw"
+)
+
+// This file is how the threads of a process synchronise. All but the two futex
+// calls runs in user mode.
+
+// atomic does one atomic instruction on a word of user memory.
+func (u *User) atomic(va hw.VirtualAddr, op func(hw.Uint) uint64) (old uint64) {
+	u.c.WithVirtual(va, 1, true, func(_ int, word hw.Block) { old = op(word.At(0)) })
+	return old
+}
+
+// FetchAdd adds to a word and returns its old value, atomically. It is no barrier.
+func (u *User) FetchAdd(va hw.VirtualAddr, delta uint64) (old uint64) {
+	return u.atomic(va, func(w hw.Uint) uint64 { return w.FetchAdd(u.c, delta) })
+}
+
+func (u *User) swap(va hw.VirtualAddr, v uint64) (old uint64) {
+	return u.atomic(va, func(w hw.Uint) uint64 { return w.Swap(u.c, v) })
+}
+
+// CheckLock is AIX's _check_lock, with which databases build their latches. If the
+// word holds old it stores next, and issues the import fence, so that the caller
+// sees all that the last holder stored. As in AIX, true means that it failed.
+func (u *User) CheckLock(va hw.VirtualAddr, old, next uint64) (busy bool) {
+	busy = u.atomic(va, func(w hw.Uint) uint64 { return w.CompareAndExchange(u.c, old, next) }) != old
+	if !busy {
+		u.c.ReadBarrier() // pairs with ClearLock
+	}
+	return busy
+}
+
+// ClearLock is AIX's _clear_lock: the export fence, and then a store of v.
+func (u *User) ClearLock(va hw.VirtualAddr, v uint64) {
+	u.c.WriteBarrier() // pairs with CheckLock
+	u.Store(va, v)
+}
+
+// FutexWait sleeps until a FutexWake of the word at va. If that no longer holds
+// expected, it returns [ErrAgain] at once.
+func (u *User) FutexWait(va hw.VirtualAddr, expected uint64) error {
+	defer u.resume()
+	c := u.trap()
+	return u.k.ipc.Futexes.Wait(c, u.p.space.Load(c), va, expected)
+}
+
+// FutexWake wakes up to n threads that wait on the word at va, and returns how many.
+func (u *User) FutexWake(va hw.VirtualAddr, n int) (int, error) {
+	defer u.resume()
+	c := u.trap()
+	return u.k.ipc.Futexes.Wake(c, u.p.space.Load(c), va, n)
+}
+
+// A Mutex is the address of a word that starts as zero. Taking a free one, and
+// releasing one that nobody waits for, make no system call.
+type Mutex hw.VirtualAddr
+
+const (
+	unlocked = iota
+	locked
+	contended // somebody may be asleep
+)
+
+// Lock takes the mutex.
+func (m Mutex) Lock(u *User) {
+	if u.CheckLock(hw.VirtualAddr(m), unlocked, locked) {
+		m.lockContended(u)
+	}
+}
+
+// lockContended cannot know whether others still sleep, so it leaves the word
+// saying that they may.
+func (m Mutex) lockContended(u *User) {
+	for u.swap(hw.VirtualAddr(m), contended) != unlocked {
+		u.FutexWait(hw.VirtualAddr(m), contended) // whatever it returns, the next step is to look again
+	}
+	u.c.ReadBarrier() // pairs with Unlock
+}
+
+// Unlock releases the mutex.
+func (m Mutex) Unlock(u *User) {
+	u.c.WriteBarrier() // pairs with the read barrier of the next Lock
+	if u.swap(hw.VirtualAddr(m), unlocked) == contended {
+		u.FutexWake(hw.VirtualAddr(m), 1)
+	}
+}
+
+// A Cond is a condition variable: the address of a word that counts its signals.
+type Cond hw.VirtualAddr
+
+// Wait releases the mutex, sleeps until a signal, and takes the mutex again. A
+// signal that comes before the sleep changes the count, so it is not lost. The
+// caller must check its condition again.
+func (cv Cond) Wait(u *User, held Mutex) {
+	signals := u.Load(hw.VirtualAddr(cv))
+	held.Unlock(u)
+	u.FutexWait(hw.VirtualAddr(cv), signals)
+	held.lockContended(u)
+}
+
+// Signal wakes at least one thread that waits, if any does.
+func (cv Cond) Signal(u *User) { cv.wake(u, 1) }
+
+// Broadcast wakes all threads that wait.
+func (cv Cond) Broadcast(u *User) { cv.wake(u, math.MaxInt) }
+
+func (cv Cond) wake(u *User, n int) {
+	u.FetchAdd(hw.VirtualAddr(cv), 1)
+	u.FutexWake(hw.VirtualAddr(cv), n)
+}
