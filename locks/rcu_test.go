@@ -228,3 +228,26 @@ func TestReaderThatKeepsARetiredRecordFindsPoison(t *testing.T) {
 		n.next.Load(c)
 	})), hw.Corruption, "kept.next", "has been freed")
 }
+
+// The reader has the record in its cache from before it was filled in.
+func TestDereferenceSeesWhatWasPublished(t *testing.T) {
+	eachOrder(t, 2, func(t *testing.T, s setup) {
+		m := newMachine(t, s)
+		nodes, latest, cached := hw.NewTable[node](m, "node", 30), hw.NewVar[hw.Ref[node]](m, "latest"), -1
+		must(t, onEachCPU(m, func(c *hw.Context) {
+			var last *node
+			for i, n := range nodes.All() {
+				if c.CPU() == 0 {
+					spinUntil(c, func() bool { return cached == i })
+					locks.Publish(c, *latest, n.fill(c, 7))
+					continue
+				}
+				n.key.Load(c)
+				cached = i
+				latest.AwaitChange(c, last, hw.Never)
+				last = locks.Dereference(c, *latest)
+				equal(t, "key", last.key.Load(c), 7)
+			}
+		}))
+	})
+}
