@@ -74,6 +74,16 @@ func (l *Limits) table() []limit {
 	}
 }
 
+// MaxLimit returns the largest value of the limit with a name, or 0 if there is no such limit.
+func MaxLimit(name string) int {
+	for _, limit := range new(Limits).table() {
+		if limit.name == name {
+			return limit.most
+		}
+	}
+	return 0
+}
+
 func (l *Limits) check() error {
 	for _, limit := range l.table() {
 		if *limit.value < 0 || *limit.value > limit.most {

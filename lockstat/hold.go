@@ -148,7 +148,7 @@ func (l *Lock) enter(h *holder, mode Mode) {
 // leaves the lock out. Misuse is still caught, but nothing is counted.
 func (l *Lock) Elide(c *hw.Context, mode Mode) {
 	if r := l.registry; r.overlap == "" && l.conflicts(mode) && !l.HeldBy(c) {
-		r.overlap = fmt.Sprintf("at cycle %d, %s on cpu %d (%s) went past %s while %s; that lock guards %s",
+		r.overlap = fmt.Sprintf("at cycle %d, %s on cpu %d (%s) went past %s\nwhile %s.\nThat lock guards %s.",
 			c.Now(), c.Name(), c.CPU(), hw.CallSite(), l, l.describeOwner(), l.class.Guards)
 	}
 	owner, h := l.begin(c, mode)

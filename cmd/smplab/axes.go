@@ -12,6 +12,7 @@ import (
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/flagvalue"
 	"github.com/smplab/smplab/internal/machine"
+	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/sched"
@@ -33,7 +34,7 @@ func (f *bootFlags) many(args []string) ([]sweep.Settings, error) {
 	varyName(&g, f.locking, "locking level", locks.Levels(), func(s *sweep.Settings, v locks.Level) { s.Locking.Level = v })
 	varyNamed(&g, f.spinlock, "spin lock", locks.SpinKinds(), spinName, func(s *sweep.Settings, v locks.SpinKind) { s.Spin = v })
 	varyName(&g, f.sched, "scheduler", sched.Policies(), func(s *sweep.Settings, v sched.Policy) { s.Sched = v })
-	varyName(&g, f.os, "organisation", organisations(), func(*sweep.Settings, string) {})
+	varyName(&g, f.os, "organisation", kernel.Organisations(), func(s *sweep.Settings, v kernel.Organisation) { s.OS = v })
 	varyName(&g, f.memory, "memory model", spec.Models(), func(s *sweep.Settings, v spec.Model) { s.Memory = v })
 	machines, err := f.readMachines()
 	vary(&g, machines, err, func(s *sweep.Settings, v givenMachine) { s.Machine, s.MachineFlags = v.Machine, v.flags })
@@ -45,6 +46,12 @@ func (f *bootFlags) many(args []string) ([]sweep.Settings, error) {
 		return nil, g.err
 	case g.size > maxRuns:
 		return nil, fmt.Errorf("the lists make %d runs, and a sweep takes at most %d; shorten one, or make several sweeps", g.size, maxRuns)
+	}
+	if !f.locking.given {
+		// Of the default levels, an organisation gets those that it can use.
+		g.runs = slices.DeleteFunc(g.runs, func(s sweep.Settings) bool {
+			return s.OS.Allows("", locks.Granularity{Level: s.Locking.Level}) != nil
+		})
 	}
 	for _, s := range g.runs {
 		// A check builds a kernel, so it is made only for the largest of each series.

@@ -20,7 +20,7 @@ import (
 type bootFlags struct {
 	cpus, locking, spinlock, sched, os, memory, machine axis
 
-	subsys, set, param, limit, change []string
+	subsys, set, param, kernel, limit, change []string
 	seed, cycles                      string
 	hostile                           bool
 }
@@ -63,13 +63,15 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	addAxis(&f.locking, "locking", levels, "locking `LEVEL`: NAMES", texts(locks.Levels()))
 	addAxis(&f.spinlock, "spinlock", locks.SpinKinds()[0].Name, "spin lock: NAMES", namesOf(locks.SpinKinds(), spinName))
 	addAxis(&f.sched, "sched", string(sched.PerCPU), "run queues: NAMES", texts(sched.Policies()))
-	addAxis(&f.os, "os", string(organisations()[0]), "organisation of the kernel: NAMES", texts(organisations()))
+	addAxis(&f.os, "os", string(kernel.SMP), "organisation of the kernel: NAMES", texts(kernel.Organisations()))
 	addAxis(&f.memory, "memory", string(spec.SC), "memory `MODEL`: NAMES", texts(spec.Models()))
 	addAxis(&f.machine, "machine", spec.Default().Name, "NAMES, or a TOML file", namesOf(machine.Builtins(), machineName))
 
+	options := namesOf(kernel.AllOptions(), optionName)
 	flags.StringArrayVar(&f.subsys, "subsys", nil, "give one subsystem its own level, as `NAME=LEVEL`; repeatable")
 	flags.StringArrayVar(&f.set, "set", nil, "change a machine setting, as `KEY=VALUE`; repeatable")
 	flags.StringArrayVar(&f.param, "param", nil, "set a parameter of the workload, as `KEY=N`; repeatable")
+	flags.StringArrayVar(&f.kernel, "kernel", nil, "choose a variant of the kernel, as `OPTION=VALUE`: "+strings.Join(options, ", ")+"; repeatable")
 	flags.StringArrayVar(&f.limit, "limit", nil, "size a kernel table, as `NAME=N`: "+strings.Join(limitNames(), ", ")+"; repeatable")
 	flags.StringArrayVar(&f.change, "change", nil, "switch the running kernel's locking in the window, as `CYCLE=LEVEL`; repeatable")
 	flags.StringVar(&f.cycles, "cycles", fmt.Sprint(sweep.DefaultCycles), "measure for `N` cycles after the warm-up, such as 2M or 2e6")
@@ -80,11 +82,12 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}
 	completeFlag(cmd, "param", completeKeys(paramNames))
+	completeFlag(cmd, "kernel", completeKeys(func([]string) []string { return options }))
 	completeFlag(cmd, "limit", completeKeys(func([]string) []string { return limitNames() }))
 	cmd.ValidArgsFunction = completeArgument(namesOf(runnable(), workloadName))
 }
 
-func organisations() []string { return []string{"smp"} }
+func optionName(o kernel.Option) string { return o.Name }
 
 func limitNames() (names []string) {
 	for name := range new(kernel.Limits).All() {

@@ -34,6 +34,7 @@ var listKinds = []listKind{
 	{"machines", listOf(machine.Builtins, func(m spec.Machine) report.Entry { return report.Entry{Name: m.Name, Summary: m.Summary} })},
 	{"locks", lockEntries},
 	{"experiments", listOf(experiment.All, experimentEntry)},
+	{"options", listOf(kernel.AllOptions, optionEntry)},
 	{"benchmarks", listOf(bench.All, workloadEntry)},
 }
 
@@ -87,6 +88,10 @@ func workloadEntry(w workload.Workload) report.Entry {
 		e.Params = append(e.Params, report.Param{Name: p.Name, Default: p.Default, Min: p.Min, Max: p.Max, Summary: p.Summary})
 	}
 	return e
+}
+
+func optionEntry(o kernel.Option) report.Entry {
+	return report.Entry{Name: o.Name, Summary: strings.Join(o.Values, ", ") + ": " + o.Summary}
 }
 
 // lockEntries returns the lock classes of the kernel and of every built-in workload, by name.

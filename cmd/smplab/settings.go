@@ -10,6 +10,7 @@ import (
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/experiment/bench"
 	"github.com/smplab/smplab/internal/flagvalue"
+	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
@@ -26,7 +27,7 @@ func (f *bootFlags) one(args []string) (sweep.Settings, error) {
 
 // common returns the settings that all runs of a call share.
 func (f *bootFlags) common(args []string) (s sweep.Settings, err error) {
-	s = sweep.Settings{Hostile: f.hostile, Params: workload.Values{}, Locking: locks.Granularity{Except: map[string]locks.Level{}}}
+	s = sweep.Settings{Hostile: f.hostile, Params: workload.Values{}, Options: kernel.Options{}, Locking: locks.Granularity{Except: map[string]locks.Level{}}}
 	if s.Workload, err = readWorkload(args); err != nil {
 		return s, err
 	}
@@ -43,6 +44,7 @@ func (f *bootFlags) common(args []string) (s sweep.Settings, err error) {
 	}{
 		{"subsys", "NAME=LEVEL, as in vm=fine", f.subsys, applySubsys},
 		{"param", `KEY=N; "smplab list workloads" shows the keys`, f.param, applyParam},
+		{"kernel", `OPTION=VALUE; "smplab list options" shows them`, f.kernel, applyOption},
 		{"limit", "NAME=N, as in pages=64", f.limit, applyLimit},
 		{"change", "CYCLE=LEVEL, as in 2M=fine", f.change, applyChange},
 	} {
@@ -103,16 +105,18 @@ func applyLimit(s *sweep.Settings, name, value string) error {
 	name, err := choice.Of("limit", name, limitNames())
 	for known, limit := range s.Limits.All() {
 		if err == nil && known == name {
-			*limit, err = flagvalue.Number(value, 1, largestLimit(name))
+			*limit, err = flagvalue.Number(value, 1, kernel.MaxLimit(name))
 		}
 	}
 	return err
 }
 
-// largestLimit is the kernel's bound on a table. The kernel cannot refuse a
-// limit of 0 itself, as it takes that for the default.
-func largestLimit(name string) int {
-	return cmp.Or(map[string]int{"users": 2048, "pages": 65_536}[name], 16_384)
+func applyOption(s *sweep.Settings, name, value string) error {
+	o, err := choice.By("kernel option", name, kernel.AllOptions(), optionName)
+	if err == nil {
+		s.Options[o.Name], err = choice.Of("value of "+o.Name, value, o.Values)
+	}
+	return err
 }
 
 // applyChange keeps the exceptions of --subsys.

@@ -22,7 +22,7 @@ type Record struct {
 	Ops        int64     `json:"ops"`
 	Throughput float64   `json:"throughput"` // operations in a million cycles
 	CPUOps     []int64   `json:"cpu_ops"`
-	Refused    int64     `json:"refused"` // requests for which the kernel had no room
+	Refused    int64     `json:"refused"` // requests for which the kernel had no room, since boot
 
 	Time       Time              `json:"time"`
 	Memory     Memory            `json:"memory"`

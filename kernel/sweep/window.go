@@ -14,7 +14,6 @@ import (
 type window struct {
 	start    hw.Cycles
 	ops      []int64
-	refused  int64
 	hardware hw.Stats
 	sched    sched.Stats
 	locks    lockstat.Reading
@@ -23,13 +22,13 @@ type window struct {
 func (r *runner) openWindow() window {
 	r.m.HottestLine()
 	r.job.TakeSamples()
-	return window{r.m.Now(), r.job.Ops(), r.job.Refused(), r.m.Stats(), r.k.Scheduler().Stats(), r.registry().Read()}
+	return window{r.m.Now(), r.job.Ops(), r.m.Stats(), r.k.Scheduler().Stats(), r.registry().Read()}
 }
 
 // closeWindow puts what has happened since w into the record.
 func (r *runner) closeWindow(w window) {
 	rec, hardware := &r.record, r.m.Stats().Since(w.hardware)
-	rec.Cycles, rec.CPUOps, rec.Refused = r.m.Now()-w.start, r.job.Ops(), r.job.Refused()-w.refused
+	rec.Cycles, rec.CPUOps, rec.Refused = r.m.Now()-w.start, r.job.Ops(), r.job.Refused()
 	for cpu := range rec.CPUOps {
 		rec.CPUOps[cpu] -= w.ops[cpu]
 	}
