@@ -54,19 +54,21 @@ func (v *visitor) innermost() *Subsystem {
 // subsystem it is in, and not its callers'. They hold no spin lock across the
 // call, and outside those they need no more protection than the level Fine gives.
 func (s *Scheme) wanted(v *visitor) (want codeLockSet) {
+	var dropped codeLockSet
 	for _, sub := range slices.Backward(v.entered[v.outOf:]) {
 		if sub.code != nil {
-			want |= sub.code.bit
+			want |= sub.code.bit &^ dropped
 		}
 		// A subsystem that serves interrupts is the exception. It can be entered
 		// under a spin lock, and not for long, so its caller's lock is kept.
 		if !sub.interrupts {
 			break
 		}
-	}
-	// But the big lock goes if it can, once that one has been moved out from under it.
-	if want&s.big.bit != 0 && v.innermost().freeOfBigLock && (v.spinning == 0 || v.held&s.big.bit == 0) {
-		want &^= s.big.bit
+		// But the big lock goes if it can, once that one has been moved out from
+		// under it, and stays away during the calls that it makes.
+		if sub.freeOfBigLock && (v.spinning == 0 || v.held&s.big.bit == 0) {
+			dropped = s.big.bit
+		}
 	}
 	return want
 }

@@ -11,13 +11,13 @@ import (
 	"github.com/smplab/smplab/lockstat"
 )
 
-// A kernel is three subsystems with a spin lock each. FS calls VM, and both
-// call IRQ, which serves interrupts.
+// A kernel is four subsystems with a spin lock each. Each may call those before
+// it, and IRQ and IO serve interrupts.
 type kernel struct {
-	m           *hw.Machine
-	scheme      *locks.Scheme
-	irq, vm, fs part
-	trace       []string // of the locks really taken and released
+	m               *hw.Machine
+	scheme          *locks.Scheme
+	irq, io, vm, fs part
+	trace           []string // of the locks really taken and released
 }
 
 type part struct {
@@ -30,6 +30,7 @@ func newKernel(t *testing.T, s setup) *kernel {
 	k.scheme = locks.NewScheme(k.m, locks.Granularity{Level: s.level, Except: s.except}, s.kind)
 	newPart := func(sub *locks.Subsystem) part { return part{sub, sub.NewSpin(class, 0)} }
 	k.irq = newPart(k.scheme.NewInterruptSubsystem("IRQ"))
+	k.io = newPart(k.scheme.NewInterruptSubsystem("IO"))
 	k.vm, k.fs = newPart(k.scheme.NewSubsystem("VM")), newPart(k.scheme.NewSubsystem("FS"))
 	short := strings.NewReplacer("KERNEL$BIG_LOCK", "big", "$CODE", "", "$LOCK", ".data")
 	for kind, sign := range map[hw.EventKind]string{lockstat.Acquired: "+", lockstat.Released: "-"} {
@@ -147,11 +148,11 @@ func TestLevelNoneCorruptsOnTwoCPUs(t *testing.T) {
 }
 
 // Every mixture of levels guards the data and keeps out of deadlock, while a
-// handler breaks in to use the innermost subsystem.
+// handler breaks in to use IO, which calls IRQ under its lock.
 func TestMixedLevelsExcludeAndMakeProgress(t *testing.T) {
 	levels := locks.Levels()[1:5]
-	for i := range len(levels) * len(levels) * len(levels) {
-		except := map[string]locks.Level{"irq": levels[i%4], "vm": levels[i/4%4], "fs": levels[i/16]}
+	for i := range 4 * 4 * 4 * 4 {
+		except := map[string]locks.Level{"irq": levels[i%4], "vm": levels[i/4%4], "fs": levels[i/16%4], "io": levels[i/64]}
 		t.Run(fmt.Sprint(except), func(t *testing.T) {
 			k := newKernel(t, setup{cpus: 3, model: "weak", hostile: uint64(i + 1), except: except})
 			data, added := hw.NewTable[hw.Int](k.m, "data", 3), make([]int, 3)
@@ -164,13 +165,19 @@ func TestMixedLevelsExcludeAndMakeProgress(t *testing.T) {
 				k.irq.visit(c, func() { add(c, 0) })
 				c.Enable(ipl)
 			}
-			k.m.Handle(hw.Timer, useIRQ)
+			useIO := func(c *hw.Context) {
+				ipl := c.Disable(hw.Timer)
+				k.io.visit(c, func() { useIRQ(c) })
+				c.Enable(ipl)
+			}
+			k.m.Handle(hw.Timer, useIO)
 			must(t, onEachCPU(k.m, func(c *hw.Context) {
 				dice := k.m.Rand(c.CPU())
 				for range 15 {
 					c.SetTimer(c.Now() + dice.Around(2000))
 					k.fs.Enter(c)
 					k.fs.visit(c, func() { add(c, 2) })
+					useIO(c)
 					k.vm.visit(c, func() {
 						add(c, 1)
 						useIRQ(c)
@@ -237,7 +244,7 @@ func TestCheckListsTheValidNames(t *testing.T) {
 	}{
 		{locks.Granularity{Level: "coarse"}, "bkl-irq"},
 		{locks.Granularity{Except: map[string]locks.Level{"vm": "coarse"}}, "bkl-irq"},
-		{locks.Granularity{Except: map[string]locks.Level{"net": locks.BKL}}, "irq, vm"},
+		{locks.Granularity{Except: map[string]locks.Level{"net": locks.BKL}}, "irq, io, vm"},
 	} {
 		if err := k.scheme.Check(test.bad); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%v: got %v, want an error that offers %s", test.bad, err, test.want)

@@ -39,8 +39,10 @@ func (s *Scheme) newSubsystem(name string, interrupts bool) *Subsystem {
 		order -= maxCodeLocks
 	}
 	sub.own = s.newCodeLock(lockstat.Class{Subsystem: name, Name: "CODE", Guards: "all data of " + name, Order: order})
-	sub.applyLevel()
 	s.subsystems = append(s.subsystems, sub)
+	for _, each := range s.subsystems {
+		each.applyLevel() // a level can depend on the callers'
+	}
 	return sub
 }
 
@@ -49,11 +51,23 @@ func (sub *Subsystem) applyLevel() {
 	sub.code, sub.dataLocks, sub.perCPU = nil, level == Fine || level == PerCPU, level == PerCPU
 	sub.freeOfBigLock = sub.dataLocks || level == PerSubsystem
 	switch {
-	case level == PerSubsystem, level == BKLIRQ && sub.interrupts:
+	case level == PerSubsystem, level == BKLIRQ && sub.interrupts, level == BKL && sub.hasFinerCaller():
 		sub.code = sub.own
 	case level == BKL, level == BKLIRQ:
 		sub.code = sub.scheme.big
 	}
+}
+
+// hasFinerCaller reports whether sub serves interrupts, and so does a caller that
+// is out from under the big lock. That caller must not wait for the big lock while
+// it holds its own, since a handler takes the two in the other order.
+func (sub *Subsystem) hasFinerCaller() bool {
+	for _, caller := range sub.scheme.subsystems[sub.rank+1:] {
+		if sub.interrupts && caller.interrupts && sub.scheme.granularity.of(caller.name) != BKL {
+			return true
+		}
+	}
+	return false
 }
 
 // Scheme returns the scheme that the subsystem belongs to.
