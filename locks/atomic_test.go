@@ -67,7 +67,7 @@ func TestLastDropSeesWhatAllUsersStored(t *testing.T) {
 				spinUntil(c, func() bool { return freed == i })
 				o.users.Hold(c)
 				equal(t, "TryHold by a user", o.users.TryHold(c), true)
-				equal(t, "a user's spare holds were the last", o.users.Drop(c) || o.users.Drop(c), false)
+				equal(t, "its spare holds were the last", []bool{o.users.Drop(c), o.users.Drop(c)}, []bool{false, false})
 				for _, mark := range o.marks {
 					mark.Load(c) // so that it has copies to go stale
 				}

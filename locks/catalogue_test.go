@@ -79,6 +79,10 @@ func catalogue() []subject {
 		}},
 		{name: "ReadMostly-fine", newLock: readMostly},
 		{name: "ReadMostly-percpu", level: locks.PerCPU, shares: true, newLock: readMostly},
+		{name: "ReadCopy-fine", newLock: func(r *rig) (_, _ section) {
+			l := r.sub.NewReadCopy(class, 0, r.RCU())
+			return between(l.Acquire, l.Release), l.Read
+		}},
 		{name: "Elided", shares: true, newLock: func(r *rig) (_, _ section) {
 			l := locks.NewElided(r.m, "lock")
 			do := func(c *hw.Context, body func()) { l.Do(c, body) }

@@ -155,6 +155,9 @@ func TestEveryLockExcludesAtEveryLevel(t *testing.T) {
 			s.cpus = 1
 		}
 		for _, l := range catalogue() {
+			if level == locks.PerCPU && l.name == "ReadCopy-fine" {
+				continue // its readers then exclude nobody, and rely on copies
+			}
 			t.Run(l.name, func(t *testing.T) { must(t, checkExclusion(t, l, s)) })
 		}
 	})

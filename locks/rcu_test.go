@@ -229,6 +229,13 @@ func TestReaderThatKeepsARetiredRecordFindsPoison(t *testing.T) {
 	})), hw.Corruption, "kept.next", "has been freed")
 }
 
+func TestReadCopyReadersOverlapAtPerCPU(t *testing.T) {
+	l := subject{level: locks.PerCPU, newLock: func(r *rig) (_, _ section) {
+		return nil, r.sub.NewReadCopy(class, 0, r.RCU()).Read
+	}}
+	must(t, checkOverlap(t, l, setup{cpus: 3}))
+}
+
 // The reader has the record in its cache from before it was filled in.
 func TestDereferenceSeesWhatWasPublished(t *testing.T) {
 	eachOrder(t, 2, func(t *testing.T, s setup) {
@@ -239,6 +246,7 @@ func TestDereferenceSeesWhatWasPublished(t *testing.T) {
 			for i, n := range nodes.All() {
 				if c.CPU() == 0 {
 					spinUntil(c, func() bool { return cached == i })
+					n.key.Load(c) // only a shared copy can go stale
 					locks.Publish(c, *latest, n.fill(c, 7))
 					continue
 				}

@@ -103,8 +103,8 @@ func TestOverlapTellsOfTheFirstClashInAnElidedLock(t *testing.T) {
 	s.runUntil(4000)
 	equal(t, "with two readers", s.Overlap(), "")
 	s.runUntil(hw.Never)
-	equal(t, "with a writer", s.Overlap(), fmt.Sprintf("at cycle 5000, C on cpu 2 (%s) went past VM$PAGE_POOL$0 "+
-		"while A on cpu 0 holds it, taken at %[1]s; that lock guards the free pages", site))
+	equal(t, "with a writer", s.Overlap(), fmt.Sprintf("at cycle 5000, C on cpu 2 (%s) went past VM$PAGE_POOL$0\n"+
+		"while A on cpu 0 holds it, taken at %[1]s.\nThat lock guards the free pages.", site))
 	equal(t, "busy at the end", l.Busy(), false)
 }
 
