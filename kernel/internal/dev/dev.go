@@ -17,6 +17,7 @@ type IO struct {
 	m        *hw.Machine
 	sub      *locks.Subsystem
 	sched    *sched.Scheduler
+	steer    bool
 	offLevel []*locks.LList[work] // by CPU
 	disks    []*Disk
 	requests *hw.Table[request] // by thread
@@ -26,11 +27,16 @@ type IO struct {
 // CPU, and otherwise CPU 0.
 func New(scheme *locks.Scheme, scheduler *sched.Scheduler, steer bool) *IO {
 	m := scheme.Machine()
-	io := &IO{m: m, sub: scheme.NewInterruptSubsystem("IO"), sched: scheduler}
+	io := &IO{m: m, sub: scheme.NewInterruptSubsystem("IO"), sched: scheduler, steer: steer}
 	io.startOffLevel()
 	io.startDisks()
-	if steer {
-		m.Route(hw.DiskIRQ, hw.LeastBusy)
-	}
 	return io
+}
+
+// AllOnline starts the steering. Any earlier, an interrupt could go to a CPU that
+// waits to be started by the very thread that sleeps for the disk.
+func (io *IO) AllOnline() {
+	if io.steer {
+		io.m.Route(hw.DiskIRQ, hw.LeastBusy)
+	}
 }
