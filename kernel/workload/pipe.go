@@ -1,6 +1,8 @@
 package workload
 
 import (
+	"errors"
+
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/kernel"
 )
@@ -23,11 +25,13 @@ var pipe = Workload{
 					return 0
 				})
 				j.OK(u, u.Close(to))
-				if j.OK(u, err) {
+				forked := j.OK(u, err)
+				if forked {
 					j.consume(u, from, buffer, id)
+				}
+				if j.OK(u, u.Close(from)); forked {
 					j.reap(u, pid, 0)
 				}
-				j.OK(u, u.Close(from))
 			}
 		})
 	},
@@ -38,16 +42,18 @@ func (j *Job) produce(u *kernel.User, to kernel.FD, buffer hw.VirtualAddr, id in
 	for n := uint64(0); j.Running(); n++ {
 		u.Compute(think.next() / 2)
 		seal(u, buffer, words, n)
-		j.whole(u, words)(u.Write(to, buffer, words))
+		if moved, err := u.Write(to, buffer, words); j.Running() || !errors.Is(err, kernel.ErrBrokenPipe) {
+			j.whole(u, words)(moved, err)
+		}
 	}
 }
 
-// consume reads to the end of the pipe, so that the producer never blocks for good.
+// consume reads to the end of the pipe, unless the workload stops while it has no page to read to.
 func (j *Job) consume(u *kernel.User, from kernel.FD, buffer hw.VirtualAddr, id int) {
 	think, words := j.thinker(2*id+1), j.Param("words")
 	for n := uint64(0); ; {
 		moved, err := u.Read(from, buffer, words)
-		if moved == 0 && err == nil {
+		if moved == 0 && err == nil || kernel.Exhausted(err) && !j.Running() {
 			return
 		}
 		if j.whole(u, words)(moved, err) {
