@@ -1,6 +1,8 @@
 package workload
 
 import (
+	"errors"
+
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/kernel"
 )
@@ -24,6 +26,9 @@ func (j *Job) thinker(id int) *thinker {
 
 // next returns a time from half the mean to one and a half times.
 func (t *thinker) next() hw.Cycles { return t.mean - t.mean/2 + t.Around(t.mean/2) }
+
+// chance is true so many times in a thousand.
+func (t *thinker) chance(inThousand int) bool { return t.Intn(1000) < inThousand }
 
 func page(base hw.VirtualAddr, i int) hw.VirtualAddr { return base + hw.VirtualAddr(i*hw.PageWords) }
 
@@ -93,4 +98,90 @@ func (j *Job) reap(u *kernel.User, want kernel.PID, wantStatus int) bool {
 		j.refused++
 	}
 	return status == wantStatus
+}
+
+// retry makes a call until it succeeds, for as long as the workload runs.
+func (j *Job) retry(u *kernel.User, call func() error) (ok bool) {
+	for !ok && j.Running() {
+		ok = j.OK(u, call())
+	}
+	return ok
+}
+
+// Memory returns so many words of zeroes that already have their frames. So until
+// the process forks, no access to them fails, as one might while it holds a lock.
+// It waits for memory for as long as the workload runs.
+func (j *Job) Memory(u *kernel.User, words int) (base hw.VirtualAddr, ok bool) {
+	pages := (words + hw.PageWords - 1) / hw.PageWords
+	ok = j.retry(u, func() (err error) {
+		if base, err = u.Map(pages); err != nil {
+			return err
+		}
+		if err = u.Try(func() {
+			for i := range pages {
+				u.Store(page(base, i), 0)
+			}
+		}); err != nil {
+			j.OK(u, u.Unmap(base, pages)) // or all could wait, each with a part of what it needs
+		}
+		return err
+	})
+	return base, ok
+}
+
+// open opens a file, trying again for as long as the workload runs.
+func (j *Job) open(u *kernel.User, path string, flags kernel.OpenFlags) (fd kernel.FD, ok bool) {
+	ok = j.retry(u, func() (err error) {
+		fd, err = u.Open(path, flags)
+		return err
+	})
+	return fd, ok
+}
+
+// withFile calls use while a file is open, and reports whether all has succeeded.
+func (j *Job) withFile(u *kernel.User, path string, flags kernel.OpenFlags, use func(kernel.FD) bool) bool {
+	fd, err := u.Open(path, flags)
+	if !j.OK(u, err) {
+		return false
+	}
+	ok := use(fd)
+	return j.OK(u, u.Close(fd)) && ok
+}
+
+// team runs body on n threads of the caller's process, or on as many as there is
+// room for. The caller is member 0.
+func (j *Job) team(u *kernel.User, n int, body func(u *kernel.User, member int)) {
+	for member := 1; member < n && j.Running(); member++ {
+		j.OK(u, u.Thread(func(u *kernel.User) int {
+			j.OK(u, u.Try(func() { body(u, member) }))
+			return 0
+		}))
+	}
+	body(u, 0)
+}
+
+// unless returns err, or nil if that is one of the errors that the caller expects.
+func unless(err error, expected ...error) error {
+	for _, e := range expected {
+		if errors.Is(err, e) {
+			return nil
+		}
+	}
+	return err
+}
+
+// require is a fault unless a result is right.
+func require(u *kernel.User, right bool, format string, args ...any) {
+	if !right {
+		u.Context().Fault(WrongResult, format, args...)
+	}
+}
+
+// timeOfDay asks the kernel for the time, and checks that by the CPU's own clock.
+func timeOfDay(u *kernel.User) hw.Cycles {
+	before := u.Context().Now()
+	now := u.TimeOfDay()
+	after := u.Context().Now()
+	require(u, before <= now && now <= after, "the time of day is %d, and should be from %d to %d", now, before, after)
+	return now
 }

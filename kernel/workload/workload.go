@@ -37,7 +37,9 @@ type Param struct {
 }
 
 // All returns the built-in workloads, the default first.
-func All() []Workload { return []Workload{mix, pageFault, fork, pipe, yield, spin} }
+func All() []Workload {
+	return []Workload{mix, pageFault, fork, pipe, yield, spin, pageCache, fileSystem, messageQueue, routing, terminals, oltp, server, wakeUp}
+}
 
 // Named returns the built-in workload with a name, in any letter case.
 func Named(name string) (Workload, error) {

@@ -1,0 +1,82 @@
+package workload_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/sched"
+)
+
+var draws = flag.Uint64("draws", 2, "run each workload on `N` random settings")
+
+// run runs a workload, which must not fault.
+func run(t *testing.T, s sweep.Settings) sweep.Record {
+	t.Helper()
+	r, err := sweep.Run(t.Context(), s)
+	if err != nil && strings.Contains(err.Error(), "cannot run") {
+		t.Skip(err)
+	}
+	if err != nil {
+		t.Fatalf("%s: %v", s.Command(), err)
+	}
+	for _, f := range r.Faults {
+		t.Error(f.Message)
+	}
+	return r
+}
+
+func pick[T any](dice *rand.Rand, among ...T) T { return among[dice.IntN(len(among))] }
+
+// draw returns settings on which every workload must pass.
+func draw(w workload.Workload, dice *rand.Rand) sweep.Settings {
+	s := sweep.Settings{
+		Workload: w, CPUs: pick(dice, 1, 2, 3, 5), Seed: dice.Uint64N(1000), Cycles: 1_000_000, Hostile: dice.IntN(2) == 0,
+		Memory: pick(dice, spec.SC, spec.TSO, spec.Weak), Options: kernel.Options{},
+	}
+	for ok := false; !ok; ok = s.OS.Allows(s.Sched, s.Locking) == nil {
+		s.OS, s.Sched = pick(dice, kernel.Organisations()...), pick(dice, sched.Policies()...)
+		s.Locking.Level = pick(dice, locks.Levels()[1:]...)
+	}
+	for _, o := range kernel.AllOptions() {
+		s.Options[o.Name] = pick(dice, o.Values...)
+	}
+	return s
+}
+
+func forEachDraw(t *testing.T, test func(t *testing.T, s sweep.Settings, dice *rand.Rand)) {
+	for i, w := range workload.All() {
+		for n := range *draws {
+			t.Run(fmt.Sprint(w.Name, "/", n), func(t *testing.T) {
+				t.Parallel()
+				dice := rand.New(rand.NewPCG(uint64(i), n))
+				test(t, draw(w, dice), dice)
+			})
+		}
+	}
+}
+
+func TestEveryWorkloadPassesItsOwnChecks(t *testing.T) {
+	forEachDraw(t, func(t *testing.T, s sweep.Settings, _ *rand.Rand) { run(t, s) })
+}
+
+func TestEveryWorkloadSurvivesSmallTables(t *testing.T) {
+	forEachDraw(t, func(t *testing.T, s sweep.Settings, dice *rand.Rand) {
+		if s.Workload.Name == "mix" {
+			t.Skip("it does not start without room for its shared files")
+		}
+		for name, limit := range s.Limits.All() {
+			if name != "users" && dice.IntN(4) == 0 {
+				*limit = pick(dice, 1, 2, 3, 7, 12)
+			}
+		}
+		run(t, s)
+	})
+}
