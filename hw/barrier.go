@@ -12,6 +12,7 @@ func (c *Context) ReadBarrier() {
 	if c.m.config.Model == spec.Weak {
 		c.fence(opReadBarrier)
 	}
+	c.Emit(Fenced, FencesLoads)
 }
 
 // WriteBarrier keeps later stores and atomics from being seen before earlier
@@ -21,6 +22,7 @@ func (c *Context) WriteBarrier() {
 	if c.m.config.Model == spec.Weak {
 		c.fence(opWriteBarrier)
 	}
+	c.Emit(Fenced, FencesStores)
 }
 
 // Barrier is both, and so also keeps a later load from passing an earlier
@@ -29,6 +31,7 @@ func (c *Context) Barrier() {
 	if c.m.config.Model != spec.SC {
 		c.fence(opBarrier)
 	}
+	c.Emit(Fenced, FencesLoads|FencesStores)
 }
 
 func (c *Context) fence(code opcode) {

@@ -97,7 +97,7 @@ func (p *cpu) burst() {
 			for _, w := range words {
 				p.inst.result[0] += w
 			}
-			p.finish(Load, b.from, words[0], done)
+			p.finishWords(Load, b.from, len(words), words[0], done)
 			b.from += bytes
 			requests++
 		} else {
@@ -107,7 +107,7 @@ func (p *cpu) burst() {
 		}
 		if b.to != 0 {
 			done = max(done, p.mem.WriteLine(p.id, b.to, words, now))
-			p.finish(Store, b.to, words[0], done)
+			p.finishWords(Store, b.to, len(words), words[0], done)
 			b.to += bytes
 			requests++
 		}

@@ -15,6 +15,7 @@ type Context struct {
 	pins      int
 	handling  IPL // the interrupt whose handler it is in, or MaskNone
 	mode      Mode
+	racy      bool // see [Context.Racy]
 	pageTable Block
 	aborted   Outcome // while an aborted transaction unwinds
 	locals    []any   // see [Local]

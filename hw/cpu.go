@@ -61,7 +61,7 @@ func newCPU(m *Machine, id int) *cpu {
 func (p *cpu) checkPlain() {
 	config := &p.m.config
 	p.plain = config.Model == spec.SC && config.Chooser == nil && config.Machine.Topology.ThreadsPerCore == 1 &&
-		!p.speculating && !p.m.Observed(Accessed) && !p.m.Observed(Cohered)
+		!p.speculating && !p.m.Observed(Accessed) && !p.m.Observed(Issuing) && !p.m.Observed(Cohered)
 	p.setLimit()
 }
 

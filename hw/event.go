@@ -6,7 +6,10 @@ import "github.com/smplab/smplab/internal/memsys"
 // emulated cycle, and must make no emulated operation.
 type Event struct {
 	Kind    EventKind
-	Access  AccessKind // of Accessed
+	Access  AccessKind // of Accessed and Issuing
+	Marked  bool       // of Accessed: it is meant to race; see [Context.Racy]
+	Polled  bool       // of Accessed: it is one try of a busy-wait
+	Words   int        // of Accessed and Issuing: how many, from Addr on
 	At      Cycles
 	CPU     int
 	Context *Context // nil for Cohered
@@ -24,10 +27,22 @@ const (
 	TookInterrupt                  // of level Value
 	SentIPI                        // to CPU Value
 	Switched                       // to Context
+	// Issuing comes before an instruction's accesses, and unlike Accessed always
+	// on the goroutine of its context, so [CallSite] tells where it is.
+	Issuing
+	Fenced        // by a barrier with the bits Value, even if the memory model needs none
+	LeftInterrupt // of level Value
+	EnteredUser   // mode
 
 	// SoftwareEvent is the first kind that the layers above may define.
 	SoftwareEvent EventKind = 16
 	numEventKinds EventKind = 64
+)
+
+// The bits of a Fenced event.
+const (
+	FencesLoads = 1 << iota
+	FencesStores
 )
 
 // An AccessKind tells loads, stores and atomics apart.

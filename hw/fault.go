@@ -16,12 +16,25 @@ type Fault struct {
 
 func (f *Fault) Error() string { return fmt.Sprintf("%s at cycle %d: %s", f.Kind, f.At, f.Message) }
 
+// Add appends a titled list to the message, if it has any lines, and cuts it to a
+// length that somebody would read.
+func (f *Fault) Add(title string, lines []string) {
+	const most = 10
+	if len(lines) > most {
+		lines = append(lines[:most-1:most-1], fmt.Sprintf("and %d more", len(lines)-most+1))
+	}
+	if len(lines) > 0 {
+		f.Message += "\n" + title + strings.ReplaceAll("\n"+strings.Join(lines, "\n"), "\n", "\n  ")
+	}
+}
+
 // A FaultKind is one word for what went wrong. The layers above add their own.
 type FaultKind string
 
 const (
 	Panic      FaultKind = "panic"      // a Go panic in emulated code
 	Hang       FaultKind = "hang"       // no work finishes any more
+	Livelock   FaultKind = "livelock"   // the same, though CPUs are busy
 	Misuse     FaultKind = "misuse"     // an interface was called against its rules
 	Corruption FaultKind = "corruption" // shared data is in a state that correct locking rules out
 )
@@ -43,7 +56,7 @@ func (c *Context) record(kind FaultKind, what string) {
 }
 
 // A Site is a place in the source, kept as return addresses until it is printed.
-type Site [10]uintptr
+type Site [16]uintptr
 
 // CallSite returns where its caller was called from. It walks the Go stack,
 // which is far too slow for every access.
@@ -53,8 +66,8 @@ func CallSite() Site {
 	return s
 }
 
-// String gives the innermost line that uses the hardware or a lock, and is not
-// part of one, as "vm/fault.go:41".
+// String gives the innermost line that uses the hardware, a lock or the scheduler,
+// and is not part of one, as "vm/fault.go:41".
 func (s Site) String() string {
 	if s[0] == 0 {
 		return "line not recorded"
@@ -71,7 +84,7 @@ func isMechanism(f runtime.Frame) bool {
 	if strings.HasSuffix(f.File, "_test.go") {
 		return false
 	}
-	for _, pkg := range []string{"/smplab/hw.", "/smplab/locks.", "/smplab/lockstat."} {
+	for _, pkg := range []string{"/smplab/hw.", "/smplab/locks.", "/smplab/lockstat.", "/smplab/sched.", "/smplab/debugger/check."} {
 		if strings.Contains(f.Function, pkg) {
 			return true
 		}

@@ -73,6 +73,9 @@ func (c *Context) issue(code opcode, a Addr, operand uint64) uint64 {
 	if a == 0 && code < opBlock {
 		c.Fault(Misuse, "it uses a word that has no place in memory; make it with hw.NewVar or hw.NewTable")
 	}
+	if c.m.Observed(Issuing) {
+		p.announce()
+	}
 	if !p.drive() {
 		c.leave()
 	}
@@ -169,12 +172,39 @@ func (p *cpu) execute() (parked bool) {
 
 // finish retires an access off the fast path, where it can be observed.
 func (p *cpu) finish(kind AccessKind, a Addr, v uint64, done int64) {
+	p.finishWords(kind, a, 1, v, done)
+}
+
+func (p *cpu) finishWords(kind AccessKind, a Addr, words int, first uint64, done int64) {
 	end := Cycles(done)
 	if kind == Atomic && p.m.config.Model == spec.TSO {
 		end += max(p.settled-p.clock, 0) // it began only when its CPU's stores were done
 	}
-	p.retire(a, v, end)
+	p.retire(a, first, end)
 	if p.m.Observed(Accessed) {
-		p.m.emit(Event{Kind: Accessed, At: p.clock, CPU: p.id, Context: p.context, Access: kind, Addr: a, Value: v})
+		p.m.emit(Event{
+			Kind: Accessed, At: p.clock, CPU: p.id, Context: p.context, Access: kind, Addr: a, Words: words, Value: first,
+			Marked: p.speculating || kind == Load && (p.context.racy || p.inst.code == opLoadLinked), Polled: p.inst.code == opSpin,
+		})
+	}
+}
+
+// announce tells the observers what the instruction is about to access.
+func (p *cpu) announce() {
+	emit := func(kind AccessKind, a Addr, words int) {
+		if a != 0 {
+			p.m.emit(Event{Kind: Issuing, At: p.clock, CPU: p.id, Context: p.context, Access: kind, Addr: a, Words: words})
+		}
+	}
+	switch inst := &p.inst; {
+	case inst.code == opBlock:
+		emit(Load, inst.block.from, inst.block.left)
+		emit(Store, inst.block.to, inst.block.left)
+	case inst.code == opLoad, inst.code == opLoadLinked, inst.code == opSpin && !inst.spin.swaps:
+		emit(Load, inst.addr, 1)
+	case inst.code == opStore:
+		emit(Store, inst.addr, 1)
+	default:
+		emit(Atomic, inst.addr, 1)
 	}
 }

@@ -88,12 +88,14 @@ func (c *Context) takeInterrupt(p *cpu) {
 	p.interrupts.set(level, Never)
 
 	ipl, handling, mode := c.Disable(level), c.handling, c.SetMode(Kernel)
-	c.handling = level
+	racy := c.racy
+	c.handling, c.racy = level, false
 	c.Emit(TookInterrupt, uint64(level))
 	p.clock += Cycles(c.m.config.Machine.CPU.Interrupt)
 	handler(c)
 	c.m.mem.Unreserve(c.cpu.id) // on the way out, since the handler may have made its own
-	c.ipl, c.handling = ipl, handling
+	c.Emit(LeftInterrupt, uint64(level))
+	c.ipl, c.handling, c.racy = ipl, handling, racy
 	c.applyMask()
 	c.SetMode(mode)
 }

@@ -3,6 +3,7 @@ package hw
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"unsafe"
 )
 
@@ -32,35 +33,43 @@ type layout struct {
 }
 
 type placedCell struct {
-	field  uintptr // its offset in the Go value
-	offset Addr    // its offset in emulated memory
+	field  uintptr       // its offset in the Go value
+	offset Addr          // its offset in emulated memory
+	path   []declaration // the fields that lead to it, outermost first
+}
+
+// A declaration is one field of one struct inside a Go value.
+type declaration struct {
+	in    reflect.Type
+	start uintptr // of that struct in the value
+	tag   reflect.StructTag
 }
 
 func (m *Machine) layoutOf(t reflect.Type) *layout {
 	l := m.layouts[t]
 	if l == nil {
 		l = &layout{align: WordBytes}
-		l.add(t, "", 0, m.lineBytes())
+		l.add(t, "", 0, nil, m.lineBytes())
 		l.record = t.Kind() == reflect.Struct && t.NumField() > 0 && t.Field(0).Type == reflect.TypeFor[Record]()
 		m.layouts[t] = l
 	}
 	return l
 }
 
-func (l *layout) add(t reflect.Type, name string, field uintptr, lineBytes int) {
+func (l *layout) add(t reflect.Type, name string, field uintptr, path []declaration, lineBytes int) {
 	switch {
 	case t == reflect.TypeFor[NewLine]():
 		l.padTo(lineBytes)
 	case t == reflect.TypeFor[cell]():
-		l.place(field, name)
+		l.place(field, path, name)
 	case t == reflect.TypeFor[pairCell]():
 		l.padTo(2 * WordBytes)
-		l.place(field, name, name+".tag")
+		l.place(field, path, name, name+".tag")
 	case t == reflect.TypeFor[Block]():
 		// A block refers to memory that is allocated apart.
 	case t.Kind() == reflect.Array:
 		for i := range t.Len() {
-			l.add(t.Elem(), fmt.Sprintf("%s[%d]", name, i), field+uintptr(i)*t.Elem().Size(), lineBytes)
+			l.add(t.Elem(), fmt.Sprintf("%s[%d]", name, i), field+uintptr(i)*t.Elem().Size(), path, lineBytes)
 		}
 	case t.Kind() == reflect.Struct:
 		for f := range t.Fields() {
@@ -68,13 +77,13 @@ func (l *layout) add(t reflect.Type, name string, field uintptr, lineBytes int) 
 			if !f.Anonymous {
 				inner += "." + f.Name
 			}
-			l.add(f.Type, inner, field+f.Offset, lineBytes)
+			l.add(f.Type, inner, field+f.Offset, append(slices.Clip(path), declaration{t, field, f.Tag}), lineBytes)
 		}
 	}
 }
 
-func (l *layout) place(field uintptr, words ...string) {
-	l.cells = append(l.cells, placedCell{field, Addr(l.bytes())})
+func (l *layout) place(field uintptr, path []declaration, words ...string) {
+	l.cells = append(l.cells, placedCell{field, Addr(l.bytes()), path})
 	l.words = append(l.words, words...)
 }
 

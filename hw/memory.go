@@ -2,6 +2,7 @@ package hw
 
 import (
 	"fmt"
+	"reflect"
 	"sort"
 
 	"github.com/smplab/smplab/internal/memsys"
@@ -22,8 +23,9 @@ const (
 type region struct {
 	name   string
 	start  Addr
-	stride int      // bytes from one element to the next; 0 if there is only one
-	fields []string // by word of an element, as ".state"; nil for raw words
+	stride int           // bytes from one element to the next; 0 if there is only one
+	layout *layout       // of an element; nil for raw words
+	items  reflect.Value // the slice of the elements' Go values
 }
 
 // allocate reserves zeroed memory that shares no cache line with any other.
@@ -42,16 +44,20 @@ func (m *Machine) lineBytes() int { return m.config.Machine.Coherence.LineBytes 
 
 func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
 
+func (m *Machine) regionOf(a Addr) *region {
+	return &m.regions[sort.Search(len(m.regions), func(i int) bool { return m.regions[i].start > a })-1]
+}
+
 // NameOf returns the name of the word at a, such as "proc[3].state".
 func (m *Machine) NameOf(a Addr) string {
-	r := m.regions[sort.Search(len(m.regions), func(i int) bool { return m.regions[i].start > a })-1]
+	r := m.regionOf(a)
 	name, offset := r.name, int(a-r.start)
 	if r.stride > 0 {
 		name, offset = fmt.Sprintf("%s[%d]", name, offset/r.stride), offset%r.stride
 	}
 	switch word := offset / WordBytes; {
-	case word < len(r.fields):
-		return name + r.fields[word]
+	case r.layout != nil && word < len(r.layout.words):
+		return name + r.layout.words[word]
 	case offset == 0:
 		return name
 	}

@@ -120,8 +120,10 @@ func (c *Context) translate(va VirtualAddr, write bool) Addr {
 		if c.m.pageFault == nil {
 			c.Fault(Misuse, "it touches the unmapped address %#x, and no handler is set for page faults", int(va))
 		}
-		mode := c.SetMode(Kernel)
+		mode, racy := c.SetMode(Kernel), c.racy
+		c.racy = false
 		c.m.pageFault(c, va, write)
+		c.racy = racy
 		c.m.mem.Unreserve(c.cpu.id)
 		c.SetMode(mode)
 	}
@@ -130,7 +132,10 @@ func (c *Context) translate(va VirtualAddr, write bool) Addr {
 // walk loads a page's entry from the page table.
 func (c *Context) walk(page int) PTE {
 	a := c.pageTable.At(page).addr
+	racy := c.racy
+	c.racy = true
 	e := PTE(c.issue(opLoad, a, 0))
+	c.racy = racy
 	if frame := e / PageBytes; e&Present != 0 && (frame == 0 || frame >= PTE(c.m.top/PageBytes)) {
 		c.Fault(Corruption, "the page table entry %s holds %#x, which maps no frame of memory", c.m.NameOf(a), uint64(e))
 	}
@@ -139,5 +144,6 @@ func (c *Context) walk(page int) PTE {
 		// MMU does: whoever finds a frame mapped also sees it filled.
 		c.issue(opReadBarrier, 0, 0)
 	}
+	c.Emit(Fenced, FencesLoads)
 	return e
 }

@@ -18,6 +18,9 @@ const (
 func (c *Context) SetMode(mode Mode) (old Mode) {
 	old, c.mode = c.mode, mode
 	c.cpu.setMode(mode)
+	if mode == User {
+		c.Emit(EnteredUser, 0)
+	}
 	return old
 }
 

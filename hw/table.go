@@ -38,13 +38,12 @@ func NewPackedTable[T any](m *Machine, name string, n int) *Table[T] {
 func newTable[T any](m *Machine, name string, n, align int) *Table[T] {
 	l := m.layoutOf(reflect.TypeFor[T]())
 	stride := roundUp(max(l.bytes(), WordBytes), max(align, l.align))
-	r := region{name: name, fields: l.words}
+	t := &Table[T]{name, make([]T, n)}
+	r := region{name: name, layout: l, items: reflect.ValueOf(t.items)}
 	if align > 0 {
 		r.stride = stride
 	}
 	base := m.allocate(r, n*stride, l.align)
-
-	t := &Table[T]{name, make([]T, n)}
 	if l.record {
 		m.tables = append(m.tables, t)
 	}

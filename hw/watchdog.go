@@ -8,8 +8,9 @@ import (
 // The watchdog turns a deadlock or a livelock into a fault, so that no run
 // goes on for ever.
 type watchdog struct {
-	alarm    *alarm
-	progress Cycles // the last time that there was any
+	alarm     *alarm
+	progress  Cycles // the last time that there was any
+	diagnoses []func(*Fault)
 }
 
 // Progress tells the watchdog that a piece of work has finished.
@@ -27,6 +28,19 @@ func (m *Machine) checkProgress() {
 		return
 	}
 	m.fault = &Fault{Hang, m.now, fmt.Sprintf("no work has finished since cycle %d%s", w.progress, m.describeCPUs())}
+	for _, p := range m.cpus {
+		if p.context != nil && p.context != p.boot && !p.halted && p.inst.code != opSpin && p.context.handling == MaskNone {
+			m.fault.Kind = Livelock
+		}
+	}
+	for _, diagnose := range w.diagnoses {
+		diagnose(m.fault)
+	}
+}
+
+// OnHang lets a layer above add what it knows to the watchdog's fault.
+func (m *Machine) OnHang(diagnose func(*Fault)) {
+	m.watchdog.diagnoses = append(m.watchdog.diagnoses, diagnose)
 }
 
 // describeCPUs says what the CPUs are doing, one line for each thing.

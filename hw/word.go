@@ -18,6 +18,21 @@ type (
 // Load reads the word.
 func (w Word[T]) Load(c *Context) T { return T(c.load(w.addr)) }
 
+// Glance is a Load that is meant to race with another CPU's store, as Linux's
+// READ_ONCE is. To the machine it is the same; the checkers let it pass.
+func (w Word[T]) Glance(c *Context) (v T) {
+	c.Racy(func() { v = w.Load(c) })
+	return v
+}
+
+// Racy makes every load in read a [Word.Glance].
+func (c *Context) Racy(read func()) {
+	old := c.racy
+	c.racy = true
+	read()
+	c.racy = old
+}
+
 // Store writes the word.
 func (w Word[T]) Store(c *Context, v T) { c.store(w.addr, uint64(v)) }
 
@@ -124,6 +139,7 @@ func bit(b bool) uint64 {
 }
 
 func (f Flag) Load(c *Context) bool     { return c.load(f.addr) != 0 }
+func (f Flag) Glance(c *Context) bool   { return Uint(f).Glance(c) != 0 }
 func (f Flag) Store(c *Context, v bool) { c.store(f.addr, bit(v)) }
 func (f Flag) Await(c *Context, v bool) { Uint(f).Await(c, bit(v)) }
 func (f Flag) Peek(m *Machine) bool     { return m.peek(f.addr) != 0 }

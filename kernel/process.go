@@ -40,10 +40,10 @@ type process struct {
 	space  hw.Ref[vm.Space]
 
 	family    *locks.Spin
-	children  hw.Int          // guarded by family: those that have not exited
-	zombies   hw.Ref[process] // guarded by family: those that have, until a wait
-	exited    hw.Flag         // guarded by family
-	childExit locks.Cond      // guarded by family
+	children  hw.Int          `guardedby:"family"` // those that have not exited
+	zombies   hw.Ref[process] `guardedby:"family"` // those that have, until a wait
+	exited    hw.Flag         `guardedby:"family"`
+	childExit locks.Cond      `guardedby:"family"`
 	next      hw.Ref[process] // among its parent's zombies, or in the pool
 
 	files fs.Descriptors
@@ -111,7 +111,9 @@ func (ps *processes) build(c *hw.Context, parent *process) (*process, error) {
 	p.parent.Store(c, parent)
 	p.threads.Store(c, 1)
 	p.status.Store(c, 0)
+	p.family.Acquire(c)
 	p.exited.Store(c, false)
+	p.family.Release(c)
 	if parent != nil {
 		ps.k.fs.Inherit(c, &p.files, &parent.files)
 		parent.refs.Hold(c)

@@ -15,6 +15,13 @@ func (u *User) atomic(va hw.VirtualAddr, op func(hw.Uint) uint64) (old uint64) {
 	return old
 }
 
+// Glance is a Load that is meant to race with another thread's store, as when
+// spinning on a latch.
+func (u *User) Glance(va hw.VirtualAddr) (v uint64) {
+	u.c.Racy(func() { v = u.Load(va) })
+	return v
+}
+
 // FetchAdd adds to a word and returns its old value, atomically. It is no barrier.
 func (u *User) FetchAdd(va hw.VirtualAddr, delta uint64) (old uint64) {
 	return u.atomic(va, func(w hw.Uint) uint64 { return w.FetchAdd(u.c, delta) })
@@ -97,7 +104,7 @@ type Cond hw.VirtualAddr
 // signal that comes before the sleep changes the count, so it is not lost. The
 // caller must check its condition again.
 func (cv Cond) Wait(u *User, held Mutex) {
-	signals := u.Load(hw.VirtualAddr(cv))
+	signals := u.Glance(hw.VirtualAddr(cv))
 	held.Unlock(u)
 	u.FutexWait(hw.VirtualAddr(cv), signals)
 	held.lockContended(u)

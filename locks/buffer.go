@@ -69,7 +69,7 @@ func (b *Buffer) update(c *hw.Context, change func(old, next *version, length in
 	for done := false; !done; {
 		old, tag := b.current.Load(c)
 		c.ReadBarrier() // pairs with the write barrier below
-		changed = change(old, *spare, old.length.Load(c))
+		c.Racy(func() { changed = change(old, *spare, old.length.Load(c)) })
 		if !changed {
 			c.ReadBarrier() // the tag is at least as new as the length
 			_, again := b.current.Load(c)

@@ -85,13 +85,13 @@ func (s *Scheme) settle(c *hw.Context, v *visitor) {
 		c.Pin()
 	}
 	for _, l := range slices.Backward(s.codeLocks) {
-		if v.held&^want&l.bit != 0 {
+		if v.held&^want&l.bit != 0 && !l.stat.Dropped() {
 			l.stat.Release(c, lockstat.Exclusive)
 			l.algorithm.Release(c)
 		}
 	}
 	for _, l := range s.codeLocks {
-		if want&^v.held&l.bit != 0 {
+		if want&^v.held&l.bit != 0 && !l.stat.Dropped() {
 			l.stat.Request(c, lockstat.Exclusive)
 			l.algorithm.Acquire(c)
 			l.stat.Acquire(c)

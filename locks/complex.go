@@ -41,6 +41,9 @@ func (sub *Subsystem) NewComplex(class Class, occurrence int) *Complex {
 
 // Acquire takes the lock for writing.
 func (l *Complex) Acquire(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	if l.recurse(c, 1) {
 		return
 	}
@@ -59,6 +62,9 @@ func (l *Complex) Acquire(c *hw.Context) {
 
 // AcquireRead takes the lock for reading.
 func (l *Complex) AcquireRead(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	if l.recurse(c, 1) {
 		return
 	}
@@ -75,6 +81,9 @@ func (l *Complex) AcquireRead(c *hw.Context) {
 
 // Release undoes Acquire.
 func (l *Complex) Release(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	if l.recurse(c, -1) {
 		return
 	}
@@ -87,6 +96,9 @@ func (l *Complex) Release(c *hw.Context) {
 
 // ReleaseRead undoes AcquireRead.
 func (l *Complex) ReleaseRead(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	if l.recurse(c, -1) {
 		return
 	}
@@ -101,6 +113,9 @@ func (l *Complex) ReleaseRead(c *hw.Context) {
 // readers that both tried would wait for each other, so the second fails, and
 // then no longer holds the lock at all.
 func (l *Complex) Upgrade(c *hw.Context) (ok bool) {
+	if l.stat.Dropped() {
+		return true
+	}
 	l.t.releasing(c, lockstat.Shared)
 	ipl := l.t.lock(c)
 	l.flipReaderLocked(c, l.t.caller(c))
@@ -126,6 +141,9 @@ func (l *Complex) Upgrade(c *hw.Context) (ok bool) {
 
 // Downgrade turns the writer into a reader, with no other writer in between.
 func (l *Complex) Downgrade(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	if l.isRecursiveWriter(c) && l.depth.Load(c) > 0 {
 		c.Fault(hw.Misuse, "it downgrades %s, which it holds recursively", l.stat)
 	}

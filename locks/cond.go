@@ -17,7 +17,10 @@ type CondLocker interface {
 	Locker
 	Stat() *lockstat.Lock
 	schemeOf() *Scheme
+	dropped() bool
 }
+
+func (r registered) dropped() bool { return r.stat.Dropped() }
 
 func (l *Spin) schemeOf() *Scheme   { return l.sub.scheme }
 func (l *Simple) schemeOf() *Scheme { return l.state.scheme }
@@ -52,7 +55,7 @@ func (cv *Cond) Broadcast(c *hw.Context, held CondLocker) {
 func (cv *Cond) Idle(m *hw.Machine) bool { return cv.queue.head.Peek(m) == nil }
 
 func checkHeld(c *hw.Context, l CondLocker) {
-	if !l.Stat().HeldBy(c) {
+	if !l.Stat().HeldBy(c) && !l.dropped() {
 		c.Fault(hw.Misuse, "it uses a condition variable without holding %s, so a wake-up could be lost", l.Stat())
 	}
 }

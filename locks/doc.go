@@ -7,7 +7,7 @@
 //
 // Locks whose holder stays on its CPU:
 //
-//	[Spin]  [RWSpin]  [BigReader]  [SeqLock]  [ReadMostly]  [Elided]
+//	[Spin]  [RWSpin]  [BigReader]  [SeqLock]  [ReadMostly]  [ReadCopy]  [Elided]
 //
 // Locks that sleep, and see the scheduler only as a [Scheduler]:
 //

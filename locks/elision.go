@@ -10,7 +10,10 @@ type Elided struct {
 	fallback ttas
 }
 
-const elisionTries = 4
+const (
+	elisionTries  = 4
+	elisionBudget = 64 * elisionTries
+)
 
 // NewElided returns a free lock.
 func NewElided(m *hw.Machine, name string) *Elided { return hw.NewVar[Elided](m, name) }
@@ -19,9 +22,7 @@ func NewElided(m *hw.Machine, name string) *Elided { return hw.NewVar[Elided](m,
 // The section may be cut short and run again, so it must have no effect but on
 // emulated memory.
 func (l *Elided) Do(c *hw.Context, section func()) (elided bool) {
-	for range elisionTries {
-		// Trying while it is held would only use the tries up, and then one
-		// fall-back would bring on the next for ever.
+	for budget := elisionBudget; budget > 0; {
 		l.fallback.held.Await(c, false)
 		outcome := c.Transaction(func() {
 			if l.fallback.held.Load(c) {
@@ -29,11 +30,17 @@ func (l *Elided) Do(c *hw.Context, section func()) (elided bool) {
 			}
 			section()
 		})
-		if outcome == hw.Committed {
+		switch {
+		case outcome == hw.Committed:
 			return true
-		}
-		if outcome == hw.Capacity {
-			break // it would not fit the next time either
+		case outcome == hw.Capacity:
+			budget = 0 // it would not fit the next time either
+		case outcome == hw.Cancelled || l.fallback.held.Load(c):
+			// A try that the lock itself has spoilt counts for little. Or else each
+			// fall-back would bring on the next, for ever.
+			budget--
+		default:
+			budget -= elisionBudget / elisionTries
 		}
 	}
 	c.Pin()

@@ -231,7 +231,7 @@ func TestChangeSwapsTheLocksAndHandsDataOver(t *testing.T) {
 			k.vm.visit(c, func() { count.Add(c, 1) })
 		}
 	}))
-	equal(t, "locks", strings.Join(k.trace, " "), "+VM.data -VM.data percpu=true +VM.data -VM.data percpu=false +big -big")
+	equal(t, "locks", strings.Join(k.trace, " "), "+VM.data -VM.data percpu=true +VM.data -VM.data +big percpu=false -big +big -big")
 	equal(t, "count", count.Peek(k.m), 3)
 }
 

@@ -22,6 +22,9 @@ func (sub *Subsystem) NewMutex(class Class, occurrence int) *Mutex {
 
 // Acquire takes the lock.
 func (l *Mutex) Acquire(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	sleeper := l.state.scheme.mustSelf(c, l.stat)
 	me, _ := l.state.request(c, lockstat.Exclusive)
 	try := func(word int) (owner, bool) {
@@ -36,6 +39,9 @@ func (l *Mutex) Acquire(c *hw.Context) {
 
 // Release lets the lock go.
 func (l *Mutex) Release(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	l.state.releasing(c, lockstat.Exclusive)
 	l.state.give(c, (*sleepQueue).pop)
 	l.state.released(c)

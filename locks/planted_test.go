@@ -92,7 +92,7 @@ func TestSuiteCatchesAnUnfairLockThatClaimsFIFO(t *testing.T) {
 }
 
 func TestSuiteCatchesReadersThatExcludeEachOther(t *testing.T) {
-	wantFault(t, checkOverlap(t, bare(sound.kind()), setup{cpus: 2}), hw.Hang)
+	wantFault(t, checkOverlap(t, bare(sound.kind()), setup{cpus: 2}), hw.Livelock)
 }
 
 func TestSpinReportsAnAlgorithmThatLetsTwoIn(t *testing.T) {

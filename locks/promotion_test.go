@@ -66,7 +66,7 @@ func TestPromotionEndsAnInversion(t *testing.T) {
 		eachOrder(t, 2, func(t *testing.T, s setup) { must(t, invert(t, s, newLock)) })
 	})
 	t.Run("but a Mutex lends nothing", func(t *testing.T) {
-		wantFault(t, invert(t, setup{cpus: 2}, func(r *rig, i int) namedLock { return r.sub.NewMutex(class, i) }), hw.Hang)
+		wantFault(t, invert(t, setup{cpus: 2}, func(r *rig, i int) namedLock { return r.sub.NewMutex(class, i) }), hw.Livelock)
 	})
 }
 

@@ -50,7 +50,7 @@ func Publish[T any](c *hw.Context, at hw.Ref[T], v *T) {
 
 // Dereference loads a pointer that was published.
 func Dereference[T any](c *hw.Context, from hw.Ref[T]) *T {
-	v := from.Load(c)
+	v := from.Glance(c)
 	c.ReadBarrier() // pairs with Publish; as on an Alpha, even a dependent load can be stale
 	return v
 }

@@ -46,6 +46,9 @@ func (l *RWSemaphore) ReleaseRead(c *hw.Context) { l.give(c, lockstat.Shared, se
 
 // take adds share to the word, at a moment when it has no bit of conflicting.
 func (l *RWSemaphore) take(c *hw.Context, mode lockstat.Mode, wants want, share, conflicting int) {
+	if l.stat.Dropped() {
+		return
+	}
 	me := l.t.scheme.mustSelf(c, l.stat)
 	l.t.request(c, mode)
 	word := 0
@@ -81,6 +84,9 @@ func (l *RWSemaphore) take(c *hw.Context, mode lockstat.Mode, wants want, share,
 }
 
 func (l *RWSemaphore) give(c *hw.Context, mode lockstat.Mode, share int) {
+	if l.stat.Dropped() {
+		return
+	}
 	l.t.releasing(c, mode)
 	c.Pin() // from leaving the lock with no holder until it has the next
 	if l.t.word.FetchAdd(c, -share)-share == hasSleepers {

@@ -73,10 +73,12 @@ func (s *Scheme) Change(c *hw.Context, g Granularity) {
 	for _, sub := range s.subsystems {
 		wasPerCPU := sub.perCPU
 		sub.applyLevel()
-		if sub.perCPU != wasPerCPU {
+		if sub.perCPU != wasPerCPU && len(sub.handOvers) > 0 {
+			sub.Enter(c)
 			for _, handOver := range sub.handOvers {
 				handOver(c)
 			}
+			sub.Leave(c)
 		}
 	}
 }

@@ -37,7 +37,7 @@ func (l *SeqLock) Read(c *hw.Context, read func()) {
 	for {
 		before := l.sequence.AwaitBits(c, 1, 0)
 		c.ReadBarrier() // the data is at least as new as the count
-		read()
+		c.Racy(read)
 		c.ReadBarrier() // the count is at least as new as the data
 		if l.sequence.Load(c) == before {
 			return

@@ -12,7 +12,7 @@ import (
 // never sleeps.
 type Simple struct {
 	// SpinLimit is how long a waiter spins on a running owner. It starts as the
-	// cost of sleeping: then no wait costs more than twice what it had to.
+	// scheduler's own work for a sleep, which is about the time of a switch.
 	// Set it only before the machine runs.
 	SpinLimit hw.Cycles
 	state     ownedWord
@@ -33,6 +33,9 @@ func (sub *Subsystem) NewSimple(class Class, occurrence int) *Simple {
 
 // Acquire takes the lock.
 func (l *Simple) Acquire(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	me, sleeper := l.state.request(c, lockstat.Exclusive)
 	word, ok := l.state.take(c, 0, me)
 	for giveUp := c.Now() + l.SpinLimit; !ok; word, ok = l.state.take(c, word, me) {
@@ -51,6 +54,9 @@ func (l *Simple) Acquire(c *hw.Context) {
 
 // Release lets the lock go.
 func (l *Simple) Release(c *hw.Context) {
+	if l.stat.Dropped() {
+		return
+	}
 	l.state.releasing(c, lockstat.Exclusive)
 	l.state.give(c, func(q *sleepQueue, c *hw.Context) *sleeper { return q.popBest(c, toWrite) })
 	l.state.released(c)

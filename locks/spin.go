@@ -78,7 +78,10 @@ func (sub *Subsystem) newDataLock(class Class, occurrence int) dataLock {
 func (l *dataLock) request(c *hw.Context, mode lockstat.Mode) (take bool) {
 	c.Pin()
 	v := l.sub.scheme.visitor.Of(c)
-	if v.spinning++; l.sub.dataLocks {
+	if v.spinning++; l.dropped() {
+		return false
+	}
+	if l.sub.dataLocks {
 		l.stat.Request(c, mode)
 		return true
 	}
@@ -92,7 +95,14 @@ func (l *dataLock) request(c *hw.Context, mode lockstat.Mode) (take bool) {
 
 // release reports whether the lock was really taken. The caller unpins.
 func (l *dataLock) release(c *hw.Context, mode lockstat.Mode) (taken bool) {
-	l.stat.Release(c, mode)
+	if !l.dropped() {
+		l.stat.Release(c, mode)
+	}
 	l.sub.scheme.visitor.Of(c).spinning--
-	return l.sub.dataLocks
+	return l.sub.dataLocks && !l.stat.Dropped()
+}
+
+// dropped reports whether the lock, or the one that stands in for it, has been taken out.
+func (l *dataLock) dropped() bool {
+	return l.stat.Dropped() || l.sub.code != nil && l.sub.code.stat.Dropped()
 }

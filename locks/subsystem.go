@@ -78,7 +78,8 @@ func (sub *Subsystem) Scheme() *Scheme { return sub.scheme }
 func (sub *Subsystem) PerCPU() bool { return sub.perCPU }
 
 // OnHandOver has handOver called whenever [Subsystem.PerCPU] has changed, to
-// move data to the structure that is now in use. It runs alone on the machine.
+// move data to the structure that is now in use. It runs inside the subsystem,
+// alone on the machine.
 func (sub *Subsystem) OnHandOver(handOver func(c *hw.Context)) {
 	sub.handOvers = append(sub.handOvers, handOver)
 }

@@ -10,7 +10,7 @@ type ttas struct {
 }
 
 func (l *ttas) Acquire(c *hw.Context) {
-	for l.held.TestAndSet(c) {
+	for l.held.Await(c, false); l.held.TestAndSet(c); {
 		l.held.Await(c, false)
 	}
 	c.ReadBarrier() // acquire

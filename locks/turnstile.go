@@ -13,7 +13,7 @@ type turnstile struct {
 	registered
 	scheme    *Scheme
 	word      hw.Int // the lock's state, in a form that is its own
-	interlock ttas
+	interlock interlock
 	queue     sleepQueue // guarded by interlock
 	// owners, if the lock lends priority, appends the threads that hold it. It
 	// is called under the interlock.
@@ -25,6 +25,17 @@ func (sub *Subsystem) newTurnstile(class Class, occurrence int) *turnstile {
 	t := hw.NewVar[turnstile](sub.scheme.m, stat.String())
 	t.stat, t.scheme = stat, sub.scheme
 	return t
+}
+
+// An interlock is nearly always free, so it tries before it looks.
+type interlock struct{ ttas }
+
+func (l *interlock) Acquire(c *hw.Context) {
+	if l.held.TestAndSet(c) {
+		l.ttas.Acquire(c)
+	} else {
+		c.ReadBarrier() // acquire
+	}
 }
 
 // An owner is who holds a sleeping lock, as its lock word has it.

@@ -31,6 +31,7 @@ type holder struct {
 type hold struct {
 	lock    *Lock
 	mode    Mode
+	level   hw.IPL // of the device or timer interrupt that it was taken in
 	waiting bool
 	elided  bool
 	blocked bool
@@ -59,7 +60,7 @@ func (h *holder) find(l *Lock) int {
 }
 
 // begin notes that c wants l, and stops the machine if c has it already.
-func (l *Lock) begin(c *hw.Context, mode Mode) (*holder, *hold) {
+func (l *Lock) begin(c *hw.Context, mode Mode, elided bool) (*holder, *hold) {
 	h := l.registry.holderOf(c)
 	if i := h.find(l); i >= 0 {
 		mend := "Release it first, or call a function that expects it to be held."
@@ -68,10 +69,16 @@ func (l *Lock) begin(c *hw.Context, mode Mode) (*holder, *hold) {
 		}
 		c.Fault(hw.Misuse, "it takes %s twice; it took it first at %s\n%s", l, h.holds[i].site, mend)
 	}
-	h.holds = append(h.holds, hold{lock: l, mode: mode, since: c.Now(), turns: l.turns[mode]})
+	h.holds = append(h.holds, hold{lock: l, mode: mode, elided: elided, since: c.Now(), turns: l.turns[mode]})
 	newest := &h.holds[len(h.holds)-1]
 	if !l.registry.SkipSites {
 		newest.site = hw.CallSite()
+	}
+	if c.Handling() > hw.Reschedule {
+		newest.level = c.Handling()
+	}
+	if order := l.registry.order; order != nil {
+		order.onRequest(c, h)
 	}
 	return h, newest
 }
@@ -83,11 +90,14 @@ func (l *Lock) conflicts(mode Mode) bool {
 
 // Request is called before the first attempt on the lock.
 func (l *Lock) Request(c *hw.Context, mode Mode) {
-	_, h := l.begin(c, mode)
+	me, h := l.begin(c, mode, false)
 	h.waiting = true
 	l.counts.Requests++
 	if l.conflicts(mode) {
 		l.block(h)
+		if len(me.holds) > 1 {
+			l.registry.checkDeadlock(c, me)
+		}
 	}
 	l.waiters++
 	l.counts.Wait -= h.since
@@ -151,8 +161,7 @@ func (l *Lock) Elide(c *hw.Context, mode Mode) {
 		r.overlap = fmt.Sprintf("at cycle %d, %s on cpu %d (%s) went past %s\nwhile %s.\nThat lock guards %s.",
 			c.Now(), c.Name(), c.CPU(), hw.CallSite(), l, l.describeOwner(), l.class.Guards)
 	}
-	owner, h := l.begin(c, mode)
-	h.elided = true
+	owner, _ := l.begin(c, mode, true)
 	l.enter(owner, mode)
 }
 

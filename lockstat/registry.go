@@ -10,9 +10,12 @@
 package lockstat
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/choice"
 )
 
 // A Class is what all locks on one kind of data have in common.
@@ -50,10 +53,17 @@ type Registry struct {
 	holder  hw.Local[holder]
 	holders []*holder
 	overlap string
+	order   *OrderChecker
+	ranges  []guardedRange
+	sorted  bool
 }
 
 // New returns an empty registry.
-func New(m *hw.Machine) *Registry { return &Registry{m: m, holder: hw.NewLocal[holder](m)} }
+func New(m *hw.Machine) *Registry {
+	r := &Registry{m: m, holder: hw.NewLocal[holder](m)}
+	m.OnHang(func(f *hw.Fault) { f.Add("Locks held and wanted:", r.Holders()) })
+	return r
+}
 
 // A Lock is the registry's entry for one lock.
 type Lock struct {
@@ -61,6 +71,7 @@ type Lock struct {
 	class      *Class
 	occurrence int
 	id         int
+	dropped    bool
 
 	writer  *holder // the one that has it alone
 	holders int64
@@ -95,6 +106,23 @@ func (r *Registry) Classes() []Class {
 	}
 	return classes
 }
+
+// Drop makes every lock of a class do nothing, to show what it is there for. It
+// is called before the machine runs, with a name such as "VM$PAGE_POOL".
+func (r *Registry) Drop(name string) error {
+	sorted := slices.SortedFunc(slices.Values(r.classes), func(a, b *Class) int { return cmp.Compare(a.String(), b.String()) })
+	class, err := choice.By("lock class", name, sorted, (*Class).String)
+	for _, l := range r.locks {
+		l.dropped = l.dropped || l.class == class
+	}
+	return err
+}
+
+// Dropped reports whether the lock is to do nothing.
+func (l *Lock) Dropped() bool { return l.dropped }
+
+// Locks returns all locks, in the order of their registration.
+func (r *Registry) Locks() []*Lock { return slices.Clone(r.locks) }
 
 // Lock returns the lock that an event is about.
 func (r *Registry) Lock(e hw.Event) *Lock { return r.locks[e.Value] }

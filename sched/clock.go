@@ -18,8 +18,8 @@ const (
 // systemTime is two words that must be read together.
 type systemTime struct {
 	lock  locks.ReadMostly
-	ticks hw.Int             // guarded by lock
-	at    hw.Word[hw.Cycles] // guarded by lock: when the last of them was due
+	ticks hw.Int             `guardedby:"lock"`
+	at    hw.Word[hw.Cycles] `guardedby:"lock"` // when the last of them was due
 }
 
 // TimeOfDay returns the ticks since boot, and the cycles since the last of them.

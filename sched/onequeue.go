@@ -16,7 +16,7 @@ func (s oneQueue) hasWork(c *hw.Context) bool { return s.best(c) > idle }
 func (s oneQueue) balance(*hw.Context)        {}
 
 func (s oneQueue) best(c *hw.Context) Priority {
-	return max(s.here(c).queue.best.Load(c), s.shared.best.Load(c))
+	return max(s.here(c).queue.best.Glance(c), s.shared.best.Glance(c))
 }
 
 func (s oneQueue) take(c *hw.Context) *Thread {
@@ -29,18 +29,19 @@ func (s oneQueue) take(c *hw.Context) *Thread {
 	return own.pop(c)
 }
 
-// boundGoesFirst compares the heads of the two queues as if they were one.
+// boundGoesFirst compares the heads of the two queues as if they were one. A
+// wrong answer only changes which of two threads runs first.
 func (s oneQueue) boundGoesFirst(c *hw.Context, own *runQueue) bool {
-	bound := own.head.Load(c)
+	bound := own.head.Glance(c)
 	if bound == nil {
 		return false
 	}
-	unbound := s.shared.head.Load(c)
+	unbound := s.shared.head.Glance(c)
 	if unbound == nil {
 		return true
 	}
-	if a, b := bound.rank.Load(c), unbound.rank.Load(c); a != b {
+	if a, b := bound.rank.Glance(c), unbound.rank.Glance(c); a != b {
 		return a > b
 	}
-	return bound.since.Load(c) <= unbound.since.Load(c)
+	return bound.since.Glance(c) <= unbound.since.Glance(c)
 }

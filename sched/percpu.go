@@ -14,7 +14,7 @@ const imbalance = 2
 func (s perCPU) queueFor(cpu int) *runQueue { return s.queues.At(cpu) }
 
 func (s perCPU) place(c *hw.Context) int {
-	if other := s.nextProbe(c); s.here(c).queue.length.Load(c) >= s.queues.At(other).length.Load(c)+imbalance {
+	if other := s.nextProbe(c); s.here(c).queue.length.Glance(c) >= s.queues.At(other).length.Glance(c)+imbalance {
 		return other
 	}
 	return c.CPU()
@@ -42,7 +42,7 @@ func (s perCPU) take(c *hw.Context) *Thread {
 // findVictim returns the nearest queue that seems to have a thread to spare.
 func (s perCPU) findVictim(c *hw.Context) *runQueue {
 	for i, n := 1, s.cpus.Len(); i < n; i++ {
-		if q := s.queues.At((c.CPU() + i) % n); q.movable.Load(c) > 0 {
+		if q := s.queues.At((c.CPU() + i) % n); q.movable.Glance(c) > 0 {
 			return q
 		}
 	}
@@ -57,7 +57,7 @@ func (s perCPU) steal(c *hw.Context, victim *runQueue) *Thread {
 	return t
 }
 
-func (s perCPU) best(c *hw.Context) Priority { return s.here(c).queue.best.Load(c) }
+func (s perCPU) best(c *hw.Context) Priority { return s.here(c).queue.best.Glance(c) }
 
 func (s perCPU) hasWork(c *hw.Context) bool { return s.best(c) > idle || s.findVictim(c) != nil }
 
@@ -65,10 +65,10 @@ func (s perCPU) hasWork(c *hw.Context) bool { return s.best(c) > idle || s.findV
 // whose head is more urgent than what runs here.
 func (s perCPU) balance(c *hw.Context) {
 	p, other := s.here(c), s.queues.At(s.nextProbe(c))
-	if other == p.queue || other.movable.Load(c) == 0 {
+	if other == p.queue || other.movable.Glance(c) == 0 {
 		return
 	}
-	if other.length.Load(c) >= p.queue.length.Load(c)+imbalance || other.best.Load(c) > p.announced.Load(c) {
+	if other.length.Glance(c) >= p.queue.length.Glance(c)+imbalance || other.best.Glance(c) > p.announced.Load(c) {
 		// The thread is in no queue for a moment, so only one lock is held at a time.
 		if t := s.steal(c, other); t != nil {
 			p.queue.push(c, t)

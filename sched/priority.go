@@ -47,7 +47,7 @@ func (s forLocks) Self(c *hw.Context) int {
 }
 
 func (s forLocks) Running(c *hw.Context, thread int) bool {
-	return s.threads.At(thread).running.Load(c)
+	return s.threads.At(thread).running.Glance(c)
 }
 
 func (s forLocks) PrepareToSleep(c *hw.Context)   { s.prepareToSleep(c) }
@@ -56,12 +56,12 @@ func (s forLocks) Wake(c *hw.Context, thread int) { s.wake(c, s.threads.At(threa
 func (s forLocks) Demote(c *hw.Context)           { s.demote(c) }
 
 func (s forLocks) Priority(c *hw.Context, thread int) int {
-	return int(s.threads.At(thread).priority.Load(c))
+	return int(s.threads.At(thread).priority.Glance(c))
 }
 
 func (s forLocks) Promote(c *hw.Context, thread, priority int) bool {
 	word := s.threads.At(thread).priority
-	for old := word.Load(c); old < Priority(priority); old = word.Load(c) {
+	for old := word.Glance(c); old < Priority(priority); old = word.Glance(c) {
 		if word.CompareAndSwap(c, old, Priority(priority)) {
 			return true
 		}
@@ -74,7 +74,7 @@ func (s forLocks) Requeue(c *hw.Context, thread int) {
 	t := s.threads.At(thread)
 	ipl := s.enter(c)
 	c.Barrier() // pairs with the one in runQueue.push: it sees the priority, or this the queue
-	if q := t.queue.Load(c); q != nil && q.remove(c, t) {
+	if q := t.queue.Glance(c); q != nil && q.remove(c, t) {
 		s.makeRunnable(c, t)
 	}
 	s.leave(c, ipl)

@@ -10,12 +10,12 @@ import (
 type runQueue struct {
 	hw.Record
 	lock       *locks.Spin
-	head, tail hw.Ref[Thread] // guarded by lock
+	head, tail hw.Ref[Thread] `guardedby:"lock"`
 
-	// Written under lock. Read without it, they are hints that save taking it.
-	best    hw.Word[Priority] // of the head, or idle
-	length  hw.Int
-	movable hw.Int // threads that are not bound
+	// Hints, at which others glance to save taking the lock.
+	best    hw.Word[Priority] `guardedby:"lock"` // of the head, or idle
+	length  hw.Int            `guardedby:"lock"`
+	movable hw.Int            `guardedby:"lock"` // threads that are not bound
 }
 
 func (q *runQueue) push(c *hw.Context, t *Thread) {
@@ -97,7 +97,7 @@ func (q *runQueue) takeFirst(c *hw.Context, wanted func(*Thread) bool) *Thread {
 
 // pop removes the head, if there seems to be one.
 func (q *runQueue) pop(c *hw.Context) *Thread {
-	if q.length.Load(c) == 0 {
+	if q.length.Glance(c) == 0 {
 		return nil
 	}
 	return q.takeFirst(c, func(*Thread) bool { return true })

@@ -94,6 +94,7 @@ func New(scheme *locks.Scheme, config Config) *Scheduler {
 	s.time.lock = s.sub.NewReadMostly(locks.Class{Name: "TIME_OF_DAY", Guards: "the system's time"}, 0)
 	s.policy = newPolicy(s, cmp.Or(config.Policy, PerCPU))
 	scheme.UseScheduler(forLocks{s}, s.threads.Len())
+	m.OnHang(s.diagnose)
 	m.Handle(hw.Timer, s.onTimer)
 	m.Handle(hw.Reschedule, s.onReschedule)
 	return s

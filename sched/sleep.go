@@ -29,7 +29,12 @@ func (s *Scheduler) prepareToSleep(c *hw.Context) { s.self(c).state.Swap(c, drow
 // sleep returns when the thread has been woken since prepareToSleep. It goes
 // through the dispatcher even if that has happened already, so that the checks
 // on the way do not depend on a race.
-func (s *Scheduler) sleep(c *hw.Context) { s.giveUpCPU(c, sleeping) }
+func (s *Scheduler) sleep(c *hw.Context) {
+	if !s.scheme.Registry().SkipSites {
+		s.self(c).sleptAt = hw.CallSite()
+	}
+	s.giveUpCPU(c, sleeping)
+}
 
 // wake makes a thread runnable. Only whoever took it from where it waited may
 // call this, so there is one wake for each prepareToSleep.

@@ -49,7 +49,9 @@ type Thread struct {
 	attachment Attachment
 	visit      visit
 
-	ready waitNote
+	// An observer's notes.
+	ready   waitNote
+	sleptAt hw.Site
 }
 
 const anyCPU = -1

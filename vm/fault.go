@@ -48,7 +48,8 @@ func (s *Space) zeroFillLocked(c *hw.Context, page int) error {
 
 func (s *Space) copyOnWriteLocked(c *hw.Context, page int, shared *Page) error {
 	// Only a fork of this space could map it elsewhere now, and that needs the lock.
-	if shared.refs.Load(c) == 1 {
+	if shared.refs.Glance(c) == 1 {
+		c.ReadBarrier() // pairs with the drop of the last other reference
 		s.installLocked(c, page, shared)
 		return nil
 	}

@@ -22,7 +22,7 @@ type Pageable struct {
 	lock   *locks.Simple
 	frames hw.Block
 	owners *hw.Table[hw.Ref[pageablePage]] // guarded by lock: by frame
-	hand   *hw.Int                         // guarded by lock: the frame to try next
+	hand   hw.Int                          `guardedby:"lock"` // the frame to try next
 }
 
 type pageablePage struct {
@@ -43,14 +43,16 @@ type Swap func(c *hw.Context, i int, frame hw.Block, write bool)
 // NewPageable returns a table of zeroed pages, of which only so many are in
 // memory at a time.
 func (v *VM) NewPageable(name string, pages, frames int, swap Swap) *Pageable {
-	return &Pageable{
+	t := hw.NewVar[Pageable](v.m, name+".pager")
+	*t = Pageable{
 		vm: v, name: name, swap: swap,
 		pages:  hw.NewTable[pageablePage](v.m, name+".page", pages),
 		lock:   v.sub.NewSimple(locks.Class{Name: "PAGER", Guards: "the frames of a pageable kernel table"}, 0),
 		frames: hw.NewBlocks(v.m, name, frames, hw.PageWords),
 		owners: hw.NewPackedTable[hw.Ref[pageablePage]](v.m, name+".owner", frames),
-		hand:   hw.NewVar[hw.Int](v.m, name+".hand"),
+		hand:   t.hand,
 	}
+	return t
 }
 
 // With calls use with the words of page i, which stays in memory meanwhile.
@@ -77,7 +79,7 @@ func (t *Pageable) pageIn(c *hw.Context, page *pageablePage) {
 	t.vm.sub.Enter(c)
 	t.lock.Acquire(c)
 	c.Compute(cost.Fault)
-	if page.state.Load(c)&resident == 0 {
+	if page.state.Glance(c)&resident == 0 {
 		frame := t.freeFrameLocked(c)
 		if page.swapped.Load(c) {
 			t.swap(c, page.Index(), t.frame(frame), false)

@@ -17,7 +17,7 @@ type Space struct {
 	vm     *VM
 	lock   *locks.Simple
 	table  hw.Block      // written under lock; the MMU reads it without
-	end    hw.Int        // guarded by lock: no page from here on is mapped; 0 while free
+	end    hw.Int        `guardedby:"lock"` // no page from here on is mapped; 0 while free
 	next   hw.Ref[Space] // guarded by its pool's lock, while it is free
 	active hw.CPUMask    // atomic: the CPUs whose TLBs may hold its entries
 }
@@ -137,7 +137,7 @@ func (s *Space) Fork(c *hw.Context) (*Space, error) {
 			child.entry(page).Store(c, pte) // nobody else knows the child yet
 		}
 	}
-	child.end.Store(c, end)
+	child.end.Swap(c, end)
 	if protected {
 		s.shootDown(c, 0, end)
 	}

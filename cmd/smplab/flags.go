@@ -21,8 +21,9 @@ type bootFlags struct {
 	cpus, locking, spinlock, sched, os, memory, machine axis
 
 	subsys, set, param, kernel, limit, change []string
-	seed, cycles                      string
-	hostile                           bool
+	seed, cycles                              string
+	dropLock                                  string
+	hostile, check                            bool
 }
 
 // An axis is a flag that a sweep can vary. There its uses add up; elsewhere the
@@ -77,8 +78,10 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	flags.StringVar(&f.cycles, "cycles", fmt.Sprint(sweep.DefaultCycles), "measure for `N` cycles after the warm-up, such as 2M or 2e6")
 	flags.StringVar(&f.seed, "seed", "1", "draw all random choices from seed `N`")
 	flags.BoolVar(&f.hostile, "hostile", false, "make steps late at random: shows races, and spoils the timing")
+	flags.BoolVar(&f.check, "check", false, "look for lock-order faults, underlocking and races")
+	flags.StringVar(&f.dropLock, "drop-lock", "", `make the locks of one `+"`CLASS`"+` do nothing; "smplab list locks" shows them`)
 
-	for _, name := range []string{"subsys", "set", "change", "cycles", "seed"} {
+	for _, name := range []string{"drop-lock", "subsys", "set", "change", "cycles", "seed"} {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}
 	completeFlag(cmd, "param", completeKeys(paramNames))

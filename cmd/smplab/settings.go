@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/debugger/check"
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/experiment/bench"
 	"github.com/smplab/smplab/internal/flagvalue"
@@ -27,7 +28,10 @@ func (f *bootFlags) one(args []string) (sweep.Settings, error) {
 
 // common returns the settings that all runs of a call share.
 func (f *bootFlags) common(args []string) (s sweep.Settings, err error) {
-	s = sweep.Settings{Hostile: f.hostile, Params: workload.Values{}, Options: kernel.Options{}, Locking: locks.Granularity{Except: map[string]locks.Level{}}}
+	s = sweep.Settings{Hostile: f.hostile, DropLock: f.dropLock, Params: workload.Values{}, Options: kernel.Options{}, Locking: locks.Granularity{Except: map[string]locks.Level{}}}
+	if f.check {
+		s.Checker = func() sweep.Checker { return check.New() }
+	}
 	if s.Workload, err = readWorkload(args); err != nil {
 		return s, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/locks"
 )
@@ -50,7 +51,7 @@ func TestTheLargestLimitsAreTheKernels(t *testing.T) {
 	s := sweep.Settings{CPUs: 1}
 	for name, limit := range s.Limits.All() {
 		for excess := range 2 {
-			*limit = largestLimit(name) + excess
+			*limit = kernel.MaxLimit(name) + excess
 			if err := s.Check(); (err != nil) != (excess > 0) {
 				t.Errorf("%s=%d gives %v", name, *limit, err)
 			}

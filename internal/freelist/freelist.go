@@ -59,7 +59,7 @@ func New[T any, P record[T]](sub *locks.Subsystem, config Config, table *hw.Tabl
 		p.perCPU = fixedShares[T]{p}
 	}
 	for i := table.Len() - 1; i >= 0; i-- {
-		p.listAtRest(table.At(i)).pokeIn(m, table.At(i))
+		p.lists.At(p.placeAtRest(table.At(i))).pokeIn(m, table.At(i))
 	}
 	sub.OnHandOver(p.handOver)
 	return p
@@ -69,11 +69,12 @@ func New[T any, P record[T]](sub *locks.Subsystem, config Config, table *hw.Tabl
 // memory should be near that CPU.
 func (p *Pool[T]) Home(i int) int { return i * p.lists.Len() / p.table.Len() }
 
-func (p *Pool[T]) listAtRest(v *T) *list[T] {
+// placeAtRest returns the list that a record is in before it is first used.
+func (p *Pool[T]) placeAtRest(v *T) int {
 	if p.private || p.sub.PerCPU() {
-		return p.lists.At(p.Home(p.index(v)))
+		return p.Home(p.index(v))
 	}
-	return p.lists.At(0)
+	return 0
 }
 
 func (p *Pool[T]) supply() supply[T] {
@@ -110,18 +111,21 @@ func (p *Pool[T]) Put(c *hw.Context, batch ...*T) {
 	}
 }
 
-// handOver moves every free record to where the new level looks for it. It
-// runs alone, so it takes no lock.
+// handOver moves every free record to where the new level looks for it.
 func (p *Pool[T]) handOver(c *hw.Context) {
-	var free []*T
+	bound := make([][]*T, p.lists.Len())
 	for _, l := range p.lists.All() {
+		l.lock.Acquire(c)
 		for v := l.popLocked(c); v != nil; v = l.popLocked(c) {
-			free = append(free, v)
+			bound[p.placeAtRest(v)] = append(bound[p.placeAtRest(v)], v)
 		}
+		l.lock.Release(c)
 		c.Progress()
 	}
-	for _, v := range free {
-		p.listAtRest(v).pushLocked(c, v)
+	for i, batch := range bound {
+		if len(batch) > 0 {
+			p.lists.At(i).put(c, batch)
+		}
 	}
 }
 

@@ -11,8 +11,8 @@ import (
 type list[T any] struct {
 	lock  *locks.Spin
 	next  locks.Link[T]
-	head  hw.Ref[T] // guarded by lock
-	count hw.Int    // guarded by lock; thieves read it without, as a hint
+	head  hw.Ref[T] `guardedby:"lock"`
+	count hw.Int    `guardedby:"lock"` // thieves glance at it
 }
 
 func (l *list[T]) get(c *hw.Context) *T {
@@ -45,13 +45,7 @@ func (l *list[T]) popLocked(c *hw.Context) *T {
 	return v
 }
 
-func (l *list[T]) pushLocked(c *hw.Context, v *T) {
-	l.next(v).Store(c, l.head.Load(c))
-	l.head.Store(c, v)
-	l.count.Bump(c, 1)
-}
-
-// pokeIn is pushLocked before boot.
+// pokeIn is put before boot.
 func (l *list[T]) pokeIn(m *hw.Machine, v *T) {
 	l.next(v).Poke(m, l.head.Peek(m))
 	l.head.Poke(m, v)

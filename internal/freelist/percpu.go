@@ -30,7 +30,7 @@ func (s stealing[T]) get(c *hw.Context) *T {
 
 // steal takes half of the list, so that the thief need not come back at once.
 func (l *list[T]) steal(c *hw.Context) (loot []*T) {
-	if l.count.Load(c) == 0 {
+	if l.count.Glance(c) == 0 {
 		return nil
 	}
 	l.lock.Acquire(c)

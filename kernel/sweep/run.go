@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"strings"
 
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/kernel"
@@ -28,12 +27,27 @@ const (
 // Run makes one run. A failure of the emulated software is no error: it is in
 // the record's Faults. An error says that the settings are wrong, or that ctx ended.
 func Run(ctx context.Context, s Settings) (Record, error) {
-	record, err := run(ctx, s, true)
+	var checker Checker
+	if s.Checker != nil {
+		checker = s.Checker()
+	}
+	record, err := run(ctx, s, checker, true)
 	if err == nil && len(record.Faults) > 0 {
 		// It will fail in the same way again, and this time say where each lock was taken.
-		return run(ctx, s, false)
+		s.Watchers = nil
+		return run(ctx, s, checker, false)
 	}
 	return record, err
+}
+
+// Boot builds the machine of a run, for a caller that drives and closes it itself.
+// It ignores the window, the changes and the observers.
+func Boot(s Settings) (*workload.Job, error) {
+	r, err := boot(s)
+	if err != nil {
+		return nil, err
+	}
+	return r.job, nil
 }
 
 // Check returns the error that [Run] would give for wrong settings.
@@ -71,7 +85,9 @@ func boot(s Settings) (*runner, error) {
 		return nil, err
 	}
 	config := hw.Config{CPUs: s.CPUs, Machine: s.Machine, Model: s.Memory, Seed: s.Seed, Patience: patience(s.CPUs)}
-	if s.Hostile {
+	if s.Chooser != nil {
+		config.Chooser = s.Chooser()
+	} else if s.Hostile {
 		config.Chooser = hw.Hostile(s.Seed)
 	}
 	r := &runner{settings: s}
@@ -96,6 +112,11 @@ func boot(s Settings) (*runner, error) {
 		Subsys: map[string]locks.Level{}, Kernel: r.k.Config().Options, Params: params, Hostile: s.Hostile, ClockMHz: s.Machine.ClockMHz,
 	}}
 	maps.Copy(r.record.Config.Subsys, s.Locking.Except)
+	if s.DropLock != "" {
+		if err := r.registry().Drop(s.DropLock); err != nil {
+			return nil, err
+		}
+	}
 	return r, r.checkLocking()
 }
 
@@ -114,13 +135,20 @@ func (r *runner) checkLocking() error {
 	return r.k.CheckLocking(r.settings.Locking)
 }
 
-func run(ctx context.Context, s Settings, skipSites bool) (Record, error) {
+func run(ctx context.Context, s Settings, checker Checker, skipSites bool) (Record, error) {
 	r, err := boot(s)
 	if err != nil {
 		return Record{}, err
 	}
 	defer r.m.Close()
 	r.ctx, r.registry().SkipSites = ctx, skipSites
+
+	if checker != nil {
+		checker.Attach(r.m, r.registry())
+	}
+	for _, watcher := range s.Watchers {
+		watcher.Attach(r.k)
+	}
 
 	err = r.warmUp()
 	w := r.openWindow()
@@ -137,8 +165,13 @@ func run(ctx context.Context, s Settings, skipSites bool) (Record, error) {
 	if errors.Is(err, sched.ErrWedged) {
 		err = &hw.Fault{Kind: hw.Hang, At: r.m.Now(), Message: err.Error()}
 	}
+	if checker != nil {
+		for _, finding := range checker.Findings() {
+			r.record.Faults = append(r.record.Faults, Fault{finding.Kind, finding.Error() + r.replayLine()})
+		}
+	}
 	if fault, ok := errors.AsType[*hw.Fault](err); ok {
-		r.record.Faults, err = append(r.record.Faults, r.explain(fault)), nil
+		r.record.Faults, err = append(r.record.Faults, r.explain(*fault)), nil
 	}
 	r.record.Digest = fmt.Sprintf("%016x", r.m.Digest())
 	return r.record, err
@@ -200,7 +233,7 @@ func (r *runner) windUp() error {
 			return err
 		}
 		if threads() >= left {
-			return &hw.Fault{Kind: hw.Hang, At: r.m.Now(),
+			return &hw.Fault{Kind: hw.Livelock, At: r.m.Now(),
 				Message: fmt.Sprintf("the workload was told to stop, but since cycle %d none of its last %d threads has exited", since, left)}
 		}
 	}
@@ -218,7 +251,9 @@ func (r *runner) audit() error {
 		problems = append(problems, lock+": it is still held, though no thread is left")
 	}
 	if len(problems) > 0 {
-		return &hw.Fault{Kind: FailedAudit, At: r.m.Now(), Message: "the data is not as it should be" + indent(strings.Join(shorten(problems), "\n"))}
+		fault := &hw.Fault{Kind: FailedAudit, At: r.m.Now(), Message: "the run has ended, but its data is not as it should be"}
+		fault.Add("Corrupted:", problems)
+		return fault
 	}
 	return nil
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
 	"github.com/smplab/smplab/sched"
 )
 
@@ -53,9 +54,35 @@ type Settings struct {
 	Hostile bool
 	// Changes switch the locking of the running kernel, in the order of time.
 	Changes []Change
+	// DropLock names a lock class that is to do nothing.
+	DropLock string
+	// Chooser, if set, makes the run's choices in place of time or Hostile. It is
+	// called for a fresh one whenever the run starts.
+	Chooser func() hw.Chooser
+
+	// Checker, if set, returns a checker to watch the run.
+	Checker func() Checker
+	// Watchers are told of the run. Settings that have some must not be run twice at once.
+	Watchers []Watcher
 
 	// MachineFlags are the flags that gave Machine, for the replay command.
 	MachineFlags []string
+}
+
+// A Watcher observes a run, and changes nothing in it.
+type Watcher interface {
+	// Attach is called before the first cycle.
+	Attach(k *kernel.Kernel)
+	// Window is called with true as the measured window opens, and with false as it closes.
+	Window(open bool)
+}
+
+// A Checker looks for faults that need not show in the run.
+type Checker interface {
+	// Attach is called before the first cycle. If there are findings, the run is
+	// repeated, and it is called again, so that the checker can note more of them.
+	Attach(m *hw.Machine, r *lockstat.Registry)
+	Findings() []hw.Fault
 }
 
 // A Change of locking begins so many cycles into the window.
@@ -113,9 +140,13 @@ func (s Settings) Command() string {
 	for _, change := range s.Changes {
 		flag("change", fmt.Sprint(change.At, "=", change.Locking.Level), "")
 	}
+	flag("drop-lock", s.DropLock, "")
 	flag("cycles", fmt.Sprint(s.Cycles), fmt.Sprint(usual.Cycles))
 	if args = append(args, "--seed", fmt.Sprint(s.Seed)); s.Hostile {
 		args = append(args, "--hostile")
+	}
+	if s.Checker != nil {
+		args = append(args, "--check")
 	}
 	for i, arg := range args {
 		if strings.ContainsAny(arg, " \t\n\"'\\$&;|<>()*?[]{}#~`!") {

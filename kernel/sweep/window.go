@@ -20,6 +20,9 @@ type window struct {
 }
 
 func (r *runner) openWindow() window {
+	for _, watcher := range r.settings.Watchers {
+		watcher.Window(true)
+	}
 	r.m.HottestLine()
 	r.job.TakeSamples()
 	return window{r.m.Now(), r.job.Ops(), r.m.Stats(), r.k.Scheduler().Stats(), r.registry().Read()}
@@ -27,6 +30,9 @@ func (r *runner) openWindow() window {
 
 // closeWindow puts what has happened since w into the record.
 func (r *runner) closeWindow(w window) {
+	for _, watcher := range r.settings.Watchers {
+		watcher.Window(false)
+	}
 	rec, hardware := &r.record, r.m.Stats().Since(w.hardware)
 	rec.Cycles, rec.CPUOps, rec.Refused = r.m.Now()-w.start, r.job.Ops(), r.job.Refused()
 	for cpu := range rec.CPUOps {

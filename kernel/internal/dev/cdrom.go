@@ -21,7 +21,7 @@ type CDROM struct {
 	sched *sched.Scheduler
 
 	lock   *locks.Simple
-	sector hw.Int // guarded by lock: the one in the buffer, counted from 1
+	sector hw.Int `guardedby:"lock"` // the one in the buffer, counted from 1
 	buffer hw.Block
 }
 

@@ -14,7 +14,7 @@ type Disk struct {
 	io         *IO
 	device     *hw.Disk
 	lock       *locks.Spin     // also guards the device's registers
-	head, tail hw.Ref[request] // guarded by lock; in the order in which the disk finishes them
+	head, tail hw.Ref[request] `guardedby:"lock"` // in the order in which the disk finishes them
 }
 
 // A request is what one thread has asked of a disk.

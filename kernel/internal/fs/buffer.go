@@ -23,7 +23,7 @@ type bufferCache struct {
 
 type chain struct {
 	lock *locks.Spin
-	head hw.Ref[buffer] // guarded by lock
+	head hw.Ref[buffer] `guardedby:"lock"`
 }
 
 type buffer struct {
@@ -34,9 +34,8 @@ type buffer struct {
 	recent hw.Flag // used since the hand last came by
 	next   hw.Ref[buffer]
 
-	// Guarded by lock, which only a user takes.
-	lock         *locks.Simple
-	valid, dirty hw.Flag
+	lock         *locks.Simple // taken only by a user
+	valid, dirty hw.Flag       // guarded by lock, or by its chain's while it has no user
 	data         hw.Block
 }
 
@@ -53,6 +52,7 @@ func newBufferCache(fs *FS, n int) *bufferCache {
 	for i, b := range bc.buffers.All() {
 		b.lock = fs.sub.NewSimple(locks.Class{Name: "BUFFER", Guards: "the words of a block in the buffer cache"}, i)
 		b.data = pages.Slice(i*hw.PageWords, hw.PageWords)
+		b.lock.Stat().Guards(b.data.Addr(), b.data.Len())
 		head := bc.chainOf(b.noBlock()).head
 		b.block.Poke(m, b.noBlock())
 		b.next.Poke(m, head.Peek(m))
@@ -119,7 +119,7 @@ func (bc *bufferCache) get(c *hw.Context, block int) *buffer {
 func (bc *bufferCache) evict(c *hw.Context) *buffer {
 	for tries := 1; ; tries++ {
 		b := bc.buffers.At(bc.hand.FetchAdd(c, 1) % bc.buffers.Len())
-		block := b.block.Load(c) // only a hint, until it is found under the lock
+		block := b.block.Glance(c) // only a hint, until it is found under the lock
 		ch := bc.chainOf(block)
 		ch.lock.Acquire(c)
 		link, found := ch.findLocked(c, block)

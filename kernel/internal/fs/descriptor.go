@@ -14,7 +14,7 @@ const maxDescriptors = 16
 // Descriptors are the open files of a process. Each slot holds a reference.
 type Descriptors struct {
 	lock  *locks.Spin
-	slots [maxDescriptors]hw.Ref[file] // guarded by lock
+	slots [maxDescriptors]hw.Ref[file] `guardedby:"lock"`
 }
 
 // Register gives a table its lock, before boot.
@@ -65,26 +65,38 @@ func (d *Descriptors) take(c *hw.Context, fd FD) *file {
 
 // Inherit fills the table of a child that has not started.
 func (fs *FS) Inherit(c *hw.Context, child, parent *Descriptors) {
+	var open [maxDescriptors]*file
 	fs.sub.Enter(c)
 	parent.lock.Acquire(c)
-	for fd, slot := range parent.slots {
-		if f := slot.Load(c); f != nil {
-			f.refs.Hold(c)
-			child.slots[fd].Store(c, f)
+	for fd := range open {
+		if open[fd] = parent.slots[fd].Load(c); open[fd] != nil {
+			open[fd].refs.Hold(c)
 		}
 	}
 	parent.lock.Release(c)
+	child.exchange(c, open)
 	fs.sub.Leave(c)
 }
 
 // CloseAll empties the table of a process that has no thread left.
 func (fs *FS) CloseAll(c *hw.Context, d *Descriptors) {
 	fs.sub.Enter(c)
-	for _, slot := range d.slots {
-		if f := slot.Load(c); f != nil {
-			slot.Store(c, nil)
+	for _, f := range d.exchange(c, [maxDescriptors]*file{}) {
+		if f != nil {
 			fs.releaseFile(c, f)
 		}
 	}
 	fs.sub.Leave(c)
+}
+
+// exchange replaces all references, and returns the old ones.
+func (d *Descriptors) exchange(c *hw.Context, open [maxDescriptors]*file) (old [maxDescriptors]*file) {
+	d.lock.Acquire(c)
+	for fd := range open {
+		if old[fd] = d.slots[fd].Load(c); old[fd] != open[fd] {
+			d.slots[fd].Store(c, open[fd])
+		}
+	}
+	d.lock.Release(c)
+	return old
 }

@@ -33,7 +33,7 @@ type file struct {
 	unit   hw.Int
 
 	lock   *locks.Simple
-	offset hw.Int // guarded by lock
+	offset hw.Int `guardedby:"lock"`
 }
 
 func (fs *FS) makeFiles(n int) {
@@ -97,7 +97,7 @@ func (fs *FS) install(c *hw.Context, d *Descriptors, object device, flags OpenFl
 	f.flags.Store(c, flags)
 	f.driver.Store(c, object.driver)
 	f.unit.Store(c, object.unit)
-	f.offset.Store(c, 0)
+	f.offset.Swap(c, 0)
 	fd, err := d.install(c, f)
 	if err != nil {
 		fs.releaseFile(c, f)

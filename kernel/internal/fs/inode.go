@@ -33,11 +33,11 @@ type inode struct {
 	depth  hw.Int // of a directory, below the root
 
 	directory *locks.Simple
-	entries   hw.Int // guarded by directory; -1 once it has been removed
+	entries   hw.Int `guardedby:"directory"` // -1 once it has been removed
 
 	lock  *locks.Complex
-	links hw.Int // guarded by lock
-	size  hw.Int // written under lock; no page or block below it is missing
+	links hw.Int `guardedby:"lock"`
+	size  hw.Int `guardedby:"lock"` // no page or block below it is missing
 
 	// Every open writes the count, so it has a line apart from all that they read.
 	_        hw.NewLine
@@ -46,8 +46,8 @@ type inode struct {
 
 	_      hw.NewLine
 	tree   treeLock
-	pages  [filePages]hw.Ref[vm.Page] // in memory; written under lock and tree
-	blocks [filePages]hw.Ref[block]   // on a disk; guarded by lock
+	pages  [filePages]hw.Ref[vm.Page] `writtenunder:"tree"` // in memory; written under lock too
+	blocks [filePages]hw.Ref[block]   `guardedby:"lock"`    // on a disk
 }
 
 func (fs *FS) makeInodes(config Config) {
@@ -74,7 +74,12 @@ func (fs *FS) newInode(c *hw.Context, in *inode, k kind) (*inode, error) {
 	ip.kind.Store(c, k)
 	ip.volume.Store(c, in.volume.Load(c))
 	ip.depth.Store(c, in.depth.Load(c)+1)
-	ip.entries.Store(c, 0)
+	if k == directory {
+		ip.directory.Stat().Renew()
+		ip.directory.Acquire(c)
+		ip.entries.Store(c, 0)
+		ip.directory.Release(c)
+	}
 	return ip, nil
 }
 
@@ -82,7 +87,9 @@ func (fs *FS) newInode(c *hw.Context, in *inode, k kind) (*inode, error) {
 // would write their cache lines.
 func (fs *FS) releaseInode(c *hw.Context, ip *inode) {
 	if !ip.isRoot && ip.refs.Drop(c) {
-		fs.truncateLocked(c, ip) // with no name and no user, nobody can want its lock
+		ip.lock.Acquire(c)
+		fs.truncateLocked(c, ip)
+		ip.lock.Release(c)
 		fs.freeInodes.Put(c, ip)
 	}
 }

@@ -17,12 +17,12 @@ type journal struct {
 	fs *FS
 
 	lock    *locks.Simple
-	running hw.Int      // guarded by lock: the number of the block that is filling
+	running hw.Int      `guardedby:"lock"` // the number of the block that is filling
 	blocks  [2]hw.Block // the running one, and the one before
 
 	_         hw.NewLine
 	commit    *locks.Simple
-	committed hw.Int // guarded by commit: the last that is on the disk
+	committed hw.Int `guardedby:"commit"` // the last that is on the disk
 }
 
 // The words of a block of the journal.

@@ -43,7 +43,7 @@ type entry struct {
 
 type bucket struct {
 	lock locks.ReadMostly
-	head hw.Ref[entry] // guarded by lock
+	head hw.Ref[entry] `guardedby:"lock"`
 }
 
 func entriesFor(inodes int) int { return inodes + inodes/2 }
@@ -109,7 +109,7 @@ func (fs *FS) lookUp(c *hw.Context, dir *inode, n name) *inode {
 		}
 		if ip.refs.TryHold(c) {
 			// Between the look and the hold, it may have been freed and become another file.
-			if e.version.Load(c) == version {
+			if e.version.Glance(c) == version {
 				return ip
 			}
 			fs.releaseInode(c, ip)

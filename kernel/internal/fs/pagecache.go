@@ -6,6 +6,7 @@ import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/cost"
 	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
 	"github.com/smplab/smplab/vm"
 )
 
@@ -17,6 +18,7 @@ import (
 type treeLock interface {
 	locks.Locker
 	Read(c *hw.Context, read func())
+	Stat() *lockstat.Lock
 }
 
 // sharedTree lets readers in side by side.
@@ -62,7 +64,7 @@ func (fs *FS) findLockPage(c *hw.Context, ip *inode, i int) *vm.Page {
 		}
 		fs.lockOf(pg).Acquire(c)
 		// The file may have been truncated since the look-up, and the page be another's.
-		if ip.pages[i].Load(c) == pg {
+		if ip.pages[i].Glance(c) == pg {
 			return pg
 		}
 		fs.unlockPage(c, pg)
@@ -76,7 +78,7 @@ func (fs *FS) unlockPage(c *hw.Context, pg *vm.Page) {
 
 func (fs *FS) readPages(c *hw.Context, ip *inode, offset, end int, va hw.VirtualAddr) (int, error) {
 	c.ReadBarrier() // pairs with a writer's release of the inode's lock
-	done, err := fs.inPieces(c, offset, min(end, ip.size.Load(c)), va, func(p piece) error {
+	done, err := fs.inPieces(c, offset, min(end, ip.size.Glance(c)), va, func(p piece) error {
 		pg := fs.findLockPage(c, ip, p.index)
 		if pg == nil {
 			return io.EOF // it has just been truncated

@@ -24,7 +24,7 @@ type Futexes struct {
 // A futexBucket's lock is one that sleeps, since reading the word can fault.
 type futexBucket struct {
 	lock *locks.Simple
-	head hw.Ref[futexWaiter] // guarded by lock; oldest first
+	head hw.Ref[futexWaiter] `guardedby:"lock"` // oldest first
 }
 
 type futexWaiter struct {
@@ -66,7 +66,7 @@ func (fs *Futexes) Wait(c *hw.Context, space *vm.Space, va hw.VirtualAddr, expec
 	}
 	b, word := fs.enter(c, space, va)
 	var found uint64
-	err := fs.vm.Try(c, func() { found = c.LoadVirtual(va) })
+	err := fs.vm.Try(c, func() { c.Racy(func() { found = c.LoadVirtual(va) }) })
 	if err == nil && found != expected {
 		err = errno.Again
 	}

@@ -29,7 +29,9 @@ type keySlot struct {
 
 func newKeys(sub *locks.Subsystem, name string, occurrence, n int) keys {
 	class := locks.Class{Name: "KEYS", Guards: "the directory of message queues, or of semaphores", Order: 1}
-	return keys{sub.NewSimple(class, occurrence), hw.NewPackedTable[keySlot](sub.Scheme().Machine(), name, n)}
+	k := keys{sub.NewSimple(class, occurrence), hw.NewPackedTable[keySlot](sub.Scheme().Machine(), name, n)}
+	k.lock.Stat().Guards(k.slots.At(0).key.Addr(), 2*n)
+	return k
 }
 
 // slotOf returns where an object is, if it still exists.

@@ -27,12 +27,11 @@ type pipe struct {
 	hw.Record
 	next hw.Ref[pipe] // guarded by its pool's lock, while it is free
 
-	// Guarded by lock.
 	lock              *locks.Simple
-	ends              hw.Int // that are open: readEnd and writeEnd
-	taken, given      hw.Int // words so far
-	ring              hw.Block
-	canRead, canWrite locks.Cond
+	ends              hw.Int     `guardedby:"lock"` // that are open: readEnd and writeEnd
+	taken, given      hw.Int     `guardedby:"lock"` // words so far
+	ring              hw.Block   // guarded by lock
+	canRead, canWrite locks.Cond `guardedby:"lock"`
 }
 
 const (
@@ -62,7 +61,6 @@ func (ps *Pipes) Create(c *hw.Context) (unit int, err error) {
 		if p.ends.Swap(c, readEnd|writeEnd) != 0 {
 			c.Fault(hw.Corruption, "pipepool has given it %s, which is in use", ps.table.NameOf(p.Index()))
 		}
-		p.taken.Store(c, p.given.Load(c)) // whatever its last readers left
 	}
 	ps.sub.Leave(c)
 	if p == nil {
@@ -81,6 +79,9 @@ func (ps *Pipes) Close(c *hw.Context, unit int, writable bool) {
 	p.lock.Acquire(c)
 	left := p.ends.Load(c) &^ end
 	p.ends.Store(c, left)
+	if left == 0 {
+		p.taken.Store(c, p.given.Load(c)) // whatever its readers have left
+	}
 	p.canRead.Broadcast(c, p.lock)
 	p.canWrite.Broadcast(c, p.lock)
 	p.lock.Release(c)

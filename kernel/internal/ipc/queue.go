@@ -26,14 +26,13 @@ type Queues struct {
 	text  *vm.Pageable // a page for each queue
 }
 
-// A queue is guarded by its lock.
 type queue struct {
 	lock                *locks.Simple
-	id                  hw.Word[ID] // 0 while it is free
-	length              hw.Int
-	used                hw.Uint // a bit for each place in its page
-	canSend, canReceive locks.Cond
-	headers             [QueueMessages]header // oldest first
+	id                  hw.Word[ID]           `guardedby:"lock"` // 0 while it is free
+	length              hw.Int                `guardedby:"lock"`
+	used                hw.Uint               `guardedby:"lock"` // a bit for each place in its page
+	canSend, canReceive locks.Cond            `guardedby:"lock"`
+	headers             [QueueMessages]header `guardedby:"lock"` // oldest first
 }
 
 type header struct{ kind, words, place hw.Int }

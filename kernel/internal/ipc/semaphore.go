@@ -21,12 +21,11 @@ type Semaphores struct {
 	table *hw.Table[set]
 }
 
-// A set is guarded by its lock.
 type set struct {
 	lock    *locks.Spin
-	id      hw.Word[ID] // 0 while it is free
-	changed locks.Cond
-	counts  [SetSize]hw.Int
+	id      hw.Word[ID]     `guardedby:"lock"` // 0 while it is free
+	changed locks.Cond      `guardedby:"lock"`
+	counts  [SetSize]hw.Int `guardedby:"lock"`
 }
 
 // An Op adds Delta to one semaphore of a set. One with a Delta of 0 waits for zero.

@@ -49,6 +49,7 @@ func New(scheme *locks.Scheme, rcu *locks.RCU, entries int) *Table {
 	t := &Table{sub: scheme.NewSubsystem("NET"), rcu: rcu, entries: hw.NewTable[entry](scheme.Machine(), "route", entries)}
 	t.lock = t.sub.NewReadCopy(locks.Class{Name: "ROUTES", Guards: "the list of routes"}, 0, rcu)
 	t.list = locks.NewRCUList(rcu, "routes", func(e *entry) hw.Ref[entry] { return e.next })
+	t.lock.Stat().Guards(t.list.Head().Addr(), 1)
 	t.free = freelist.New(t.sub, freelist.Config{Name: "routepool", Class: "ROUTE_POOL", Guards: "a list of free routes"},
 		t.entries, func(e *entry) hw.Ref[entry] { return e.nextFree })
 	return t

@@ -34,7 +34,7 @@ type terminal struct {
 	output  hw.Block // guarded by writing
 
 	reading *locks.Simple
-	taken   hw.Int // guarded by reading: how far the discipline's ring has been read
+	taken   hw.Int `guardedby:"reading"` // how far the discipline's ring has been read
 }
 
 // New builds the console and so many loop-back terminals.
@@ -51,6 +51,8 @@ func New(scheme *locks.Scheme, v *vm.VM, io *dev.IO, calls *mpc.Exchange, loopBa
 		t.output = hw.NewBlocks(m, name+".output", 1, bufferWords)
 		t.writing = ts.sub.NewSimple(locks.Class{Name: "WRITER", Guards: "the output of a terminal"}, i)
 		t.reading = ts.sub.NewSimple(locks.Class{Name: "READER", Guards: "the typed lines of a terminal"}, i)
+		t.writing.Stat().Guards(t.output.Addr(), t.output.Len())
+		t.stream[0].locks[up].Stat().Guards(t.discipline.handled.Addr(), 1)
 	}
 	ts.Console = io.NewConsole(calls, func(c *hw.Context, typed hw.Block) {
 		in := ts.table.At(0).inbox

@@ -1,0 +1,130 @@
+// Package check is what --check turns on: it watches one run for faults that need
+// not show in it.
+//
+//   - Lock order, by [lockstat.OrderChecker].
+//   - Underlocking: a word is touched without the lock that is registered for it.
+//   - Races: two CPUs touch a word, one writes, and nothing orders them.
+//
+// Noting the source line of every access would be far too slow. So a first run
+// finds the words, and a repeat of it notes the lines for those alone.
+//
+// Start reading at race.go.
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// The faults of an access.
+const (
+	Underlocking hw.FaultKind = "underlocking"
+	Race         hw.FaultKind = "race"
+)
+
+// maxFindings bounds the accesses that are reported. One bug tends to cause many.
+const maxFindings = 4
+
+// A Checker checks one run, and then perhaps its repeat.
+type Checker struct {
+	m        *hw.Machine
+	registry *lockstat.Registry
+	order    *lockstat.OrderChecker
+	shadow   shadow
+	cpus     []cpuClocks
+
+	findings []hw.Fault
+	reported map[string]bool
+	suspects []hw.Addr // the words of the findings
+	history  *history  // of the suspects of the run before
+}
+
+// New returns a checker that has seen nothing.
+func New() *Checker { return &Checker{} }
+
+// Attach has the checker watch a machine that has not run yet. The registry may
+// be nil. If it is called again, the new machine must repeat the last one's run.
+func (k *Checker) Attach(m *hw.Machine, r *lockstat.Registry) {
+	*k = Checker{m: m, registry: r, cpus: newClocks(m.CPUs()), reported: map[string]bool{}, history: newHistory(m, k.suspects)}
+	if r != nil {
+		k.order = r.CheckOrder()
+	}
+	m.Observe(hw.Accessed, k.onAccess)
+	m.Observe(hw.Fenced, k.onFence)
+}
+
+// Findings returns what has been found, oldest first.
+func (k *Checker) Findings() []hw.Fault {
+	findings := slices.Clone(k.findings)
+	if k.order != nil {
+		findings = append(findings, k.order.Findings()...)
+	}
+	slices.SortStableFunc(findings, func(a, b hw.Fault) int { return cmp.Compare(a.At, b.At) })
+	return findings
+}
+
+func (k *Checker) onAccess(e hw.Event) {
+	for i := range e.Words {
+		a := e.Addr + hw.Addr(i*hw.WordBytes)
+		w := k.shadow.of(a)
+		if !w.known {
+			k.learn(e, a, w)
+		}
+		if w.guard != nil && e.Access != hw.Atomic && !e.Marked && !e.Polled && !w.guard.Allows(e.Context, e.Access == hw.Store) {
+			k.underlocked(e, a, w)
+		}
+		k.checkRace(&e, a, w)
+	}
+	if k.history != nil {
+		k.history.note(e)
+	}
+}
+
+var locksPackage = reflect.TypeFor[locks.Spin]().PkgPath()
+
+// learn looks up how a word was declared.
+func (k *Checker) learn(e hw.Event, a hw.Addr, w *word) {
+	w.known = true
+	for f := range k.m.Fields(a) {
+		w.synchronises = w.synchronises || f.In.PkgPath() == locksPackage
+	}
+	if k.registry == nil {
+		return
+	}
+	if guard, err := k.registry.GuardOf(a); err != nil {
+		k.report(e, a, hw.Misuse, err.Error)
+	} else if guard.Lock != nil {
+		w.guard = &guard
+	}
+}
+
+func (k *Checker) underlocked(e hw.Event, a hw.Addr, w *word) {
+	lock := w.guard.Lock
+	w.guard = nil // once is enough
+	k.report(e, a, Underlocking, func() string {
+		return fmt.Sprintf("%s is touched without %s, which guards %s\n  %s\nTake the lock, or mark a load that may race with Glance.",
+			k.m.NameOf(a), lock, lock.Class().Guards, k.history.current(e))
+	})
+}
+
+// report adds a finding, unless there is one on the same field of another element.
+func (k *Checker) report(e hw.Event, a hw.Addr, kind hw.FaultKind, message func() string) {
+	if len(k.findings) == maxFindings {
+		return
+	}
+	if key := withoutNumbers(k.m.NameOf(a)); !k.reported[key] {
+		k.reported[key] = true
+		k.suspects = append(k.suspects, a)
+		k.findings = append(k.findings, hw.Fault{Kind: kind, At: e.At, Message: message()})
+	}
+}
+
+func withoutNumbers(name string) string {
+	return string(slices.DeleteFunc([]byte(name), func(b byte) bool { return b >= '0' && b <= '9' }))
+}

@@ -1,0 +1,67 @@
+package check
+
+import (
+	"fmt"
+
+	"github.com/smplab/smplab/hw"
+)
+
+// A history has each CPU's last load and store of a few words, with their source
+// lines. A nil one knows nothing.
+type history struct {
+	suspects []hw.Addr
+	issued   []hw.Site // by CPU: of its last instruction on one of them
+	accesses map[use]string
+}
+
+type use struct {
+	word hw.Addr
+	cpu  int
+	kind hw.AccessKind
+}
+
+func newHistory(m *hw.Machine, suspects []hw.Addr) *history {
+	if len(suspects) == 0 {
+		return nil
+	}
+	h := &history{suspects, make([]hw.Site, m.CPUs()), map[use]string{}}
+	m.Observe(hw.Issuing, func(e hw.Event) {
+		for _, a := range suspects {
+			if covers(e, a) {
+				h.issued[e.CPU] = hw.CallSite()
+			}
+		}
+	})
+	return h
+}
+
+func covers(e hw.Event, a hw.Addr) bool {
+	return a >= e.Addr && a < e.Addr+hw.Addr(e.Words*hw.WordBytes)
+}
+
+func (h *history) note(e hw.Event) {
+	for _, a := range h.suspects {
+		if covers(e, a) && !e.Marked {
+			h.accesses[use{a, e.CPU, e.Access}] = h.current(e)
+		}
+	}
+}
+
+var verbs = [...]string{hw.Load: "loads", hw.Store: "stores", hw.Atomic: "updates"}
+
+// current describes the access that is being made.
+func (h *history) current(e hw.Event) string {
+	var site hw.Site
+	if h != nil {
+		site = h.issued[e.CPU]
+	}
+	return fmt.Sprintf("%s on cpu %d %s it at cycle %d (%s)", e.Context.Name(), e.CPU, verbs[e.Access], e.At, site)
+}
+
+// earlier describes a CPU's last access of a kind.
+func (h *history) earlier(a hw.Addr, cpu int, kind hw.AccessKind) string {
+	if h != nil && h.accesses[use{a, cpu, kind}] != "" {
+		return h.accesses[use{a, cpu, kind}]
+	}
+	return fmt.Sprintf("cpu %d %s it", cpu, verbs[kind])
+}

@@ -1,0 +1,37 @@
+package check
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// A word is what the checker knows of one word of emulated memory.
+type word struct {
+	known bool // how it was declared
+	// synchronises is set for a word of package locks, and for one that has been
+	// spun on or changed atomically. CPUs are meant to race for those.
+	synchronises bool
+	guard        *lockstat.Guard
+
+	write     epoch
+	reads     [2]epoch // since that write, by the last two CPUs
+	published clock    // what its last writer had seen
+}
+
+// A shadow has a word for each of emulated memory, made when it is first touched.
+type shadow []*[shadowWords]word
+
+const shadowWords = 64
+
+func (s *shadow) of(a hw.Addr) *word {
+	i := int(a / hw.WordBytes)
+	for i/shadowWords >= len(*s) {
+		*s = append(*s, nil)
+	}
+	chunk := (*s)[i/shadowWords]
+	if chunk == nil {
+		chunk = new([shadowWords]word)
+		(*s)[i/shadowWords] = chunk
+	}
+	return &chunk[i%shadowWords]
+}
