@@ -1,0 +1,119 @@
+// Package outfile writes an output file whole or not at all. The bytes go to a
+// hidden file beside it, which takes its name only when all are written.
+//
+// Call [Create] before the work, so that a wrong path costs no time, and defer
+// [File.Discard].
+package outfile
+
+import (
+	"bufio"
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// A File is an output under way. Writes are buffered, and [File.Commit] reports
+// the first that failed.
+type File struct {
+	name   string // as the user gave it
+	target string // what the draft becomes; "" for a device or a pipe
+	draft  *os.File
+	buffer *bufio.Writer
+}
+
+// Create starts a file. One that has the name already stays as it is until
+// [File.Commit]. A device or a pipe cannot be replaced, and is written directly.
+func Create(name string) (*File, error) {
+	if name == "" {
+		return nil, errors.New("the file name is empty")
+	}
+	f := &File{name: name}
+	if err := f.open(); err != nil {
+		return nil, f.explain(err)
+	}
+	f.buffer = bufio.NewWriterSize(f.draft, 1<<16)
+	return f, nil
+}
+
+func (f *File) open() error {
+	old, err := os.Stat(f.name)
+	switch {
+	case err == nil && old.IsDir(), os.IsPathSeparator(f.name[len(f.name)-1]):
+		return errors.New("that names a folder; give the name of a file")
+	case errors.Is(err, fs.ErrNotExist):
+		return f.openDraft(f.name)
+	case err != nil:
+		return err
+	}
+	// A rename would replace even a file that is protected from writing.
+	if f.draft, err = os.OpenFile(f.name, os.O_WRONLY, 0); err != nil || !old.Mode().IsRegular() {
+		return err
+	}
+	_ = f.draft.Close() // nothing was written
+	target, err := filepath.EvalSymlinks(f.name)
+	if err != nil {
+		return err
+	}
+	if err = f.openDraft(target); err == nil {
+		_ = f.draft.Chmod(old.Mode().Perm()) // not every file system has modes
+	}
+	return err
+}
+
+func (f *File) openDraft(target string) (err error) {
+	f.target = target
+	f.draft, err = os.OpenFile(filepath.Join(filepath.Dir(target), ".smplab-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("there is no folder %s; make it first", filepath.Dir(target))
+	}
+	return err
+}
+
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.buffer.Write(p)
+	return n, f.explain(err)
+}
+
+// Commit gives the file its name. After an error nothing of it is left.
+func (f *File) Commit() error {
+	err := cmp.Or(f.buffer.Flush(), f.draft.Close())
+	if err == nil && f.target != "" {
+		err = os.Rename(f.draft.Name(), f.target)
+	}
+	f.Discard()
+	return f.explain(err)
+}
+
+// Discard drops what was written. After [File.Commit], or on nil, it does nothing.
+func (f *File) Discard() {
+	if f == nil {
+		return
+	}
+	// Both fail if the draft has been committed.
+	_ = f.draft.Close()
+	if f.target != "" {
+		_ = os.Remove(f.draft.Name())
+	}
+}
+
+// explain names the user's file in place of the draft.
+func (f *File) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write %s: %w", f.name, cmp.Or(errors.Unwrap(err), err))
+}
+
+// Same reports whether two names lead to one file, which need not exist yet.
+func Same(a, b string) bool {
+	same := func(a, b string) bool {
+		x, errX := os.Stat(a)
+		y, errY := os.Stat(b)
+		return errX == nil && errY == nil && os.SameFile(x, y)
+	}
+	return same(a, b) || filepath.Base(a) == filepath.Base(b) && same(filepath.Dir(a), filepath.Dir(b))
+}
