@@ -56,8 +56,8 @@ var fileSystem = Workload{
 }
 
 const (
-	clerkWords  = 64 // of a clerk's buffer, and of a file
-	commonNames = 2  // in each directory
+	clerkWords  = 256 // of a clerk's buffer, and of a file
+	commonNames = 2   // in each directory
 )
 
 // A clerk is one thread.
@@ -167,10 +167,11 @@ func (c *clerk) appendToDiary(u *kernel.User, _ string) bool {
 
 // readCDROM keeps to the first two sectors, so that a seek meets reads that need none.
 func (c *clerk) readCDROM(u *kernel.User, _ string) bool {
-	at := clerkWords * c.Intn(8)
+	const words = 64
+	at := words * c.Intn(8)
 	return c.withFile(u, "/dev/cdrom", kernel.Read, func(fd kernel.FD) bool {
-		ok := c.whole(u, clerkWords)(u.ReadAt(fd, at, c.buffer, clerkWords))
-		for i := 0; ok && i < clerkWords; i++ {
+		ok := c.whole(u, words)(u.ReadAt(fd, at, c.buffer, words))
+		for i := 0; ok && i < words; i++ {
 			Expect(u, c.buffer+hw.VirtualAddr(i), uint64(at+i), "what it has read from the CD-ROM")
 		}
 		return ok

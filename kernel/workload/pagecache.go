@@ -44,7 +44,7 @@ var pageCache = Workload{
 
 const (
 	cachedPages = kernel.MaxFileWords / hw.PageWords
-	recordWords = 32
+	recordWords = 128 // more than a CPU copies in one burst, so that a copy can be torn
 )
 
 // A cachedFile is one process's view of a shared file.
