@@ -9,6 +9,14 @@ type Chooser interface {
 	Choose(steps []Step) int
 }
 
+// An InterruptChooser also decides when each IPI and timer interrupt arrives, by
+// an [InterruptStep]. Under one, a CPU gives way right after each access, so an
+// interrupt can fall between any two operations.
+type InterruptChooser interface {
+	Chooser
+	ChoosesInterrupts()
+}
+
 // A Step is something that could happen next.
 type Step struct {
 	Kind StepKind
@@ -27,6 +35,7 @@ const (
 	DrainStep                      // a store leaves its buffer
 	InvalidateStep                 // a queued invalidation applies
 	DeviceStep
+	InterruptStep // an interrupt reaches the CPU; only for an [InterruptChooser]
 )
 
 // choose makes the step that the chooser picks.
@@ -46,7 +55,7 @@ func (m *Machine) choose() {
 		p.drain(s.index)
 	case InvalidateStep:
 		p.applyInvalidation(s.index)
-	case DeviceStep:
+	case DeviceStep, InterruptStep:
 		m.ring(m.alarms[s.index])
 	}
 }
@@ -73,7 +82,9 @@ func (m *Machine) listSteps() {
 		}
 	}
 	for i, a := range m.alarms {
-		if a != m.watchdog.alarm {
+		if i < len(m.inbound) {
+			add(Step{Kind: InterruptStep, CPU: i, At: a.at, index: i})
+		} else if a != m.watchdog.alarm {
 			add(Step{Kind: DeviceStep, At: a.at, index: i})
 		}
 	}

@@ -33,6 +33,7 @@ const (
 	Fenced        // by a barrier with the bits Value, even if the memory model needs none
 	LeftInterrupt // of level Value
 	EnteredUser   // mode
+	UsedRegister  // of a device: Access says how, and Value with what
 
 	// SoftwareEvent is the first kind that the layers above may define.
 	SoftwareEvent EventKind = 16

@@ -42,17 +42,36 @@ const (
 // Fault stops the machine with a report that starts with the CPU, the context
 // and the source line. It does not return.
 func (c *Context) Fault(kind FaultKind, format string, args ...any) {
-	c.record(kind, fmt.Sprintf(format, args...))
+	c.fail(kind, fmt.Sprintf(format, args...))
 	c.leave()
 	panic("a faulted machine ran on")
 }
 
-func (c *Context) recordPanic(cause any) { c.record(Panic, fmt.Sprint(cause)) }
+func (c *Context) recordPanic(cause any) { c.fail(Panic, fmt.Sprint(cause)) }
 
-func (c *Context) record(kind FaultKind, what string) {
-	if p := c.m.running; c.m.fault == nil && p != nil {
-		c.m.fault = &Fault{kind, p.clock, fmt.Sprintf("cpu %d, in %s (%s): %s", p.id, c.name, CallSite(), what)}
+// OnFault sets what the first context to fault runs before the machine stops,
+// as a kernel's panic routine would. It may make emulated operations, but must
+// end whatever the other CPUs do.
+func (m *Machine) OnFault(last func(c *Context, f *Fault)) { m.onFault = last }
+
+func (c *Context) fail(kind FaultKind, what string) {
+	m, p := c.m, c.m.running
+	if m.fault != nil || p == nil {
+		return
 	}
+	switch {
+	case m.failing == nil:
+		m.failing, m.failed = &Fault{kind, p.clock, fmt.Sprintf("cpu %d, in %s (%s): %s", p.id, c.name, CallSite(), what)}, c
+		if m.onFault != nil && c.cpu == p && !p.speculating {
+			m.onFault(c, m.failing)
+		}
+	case m.failed != c:
+		// One fault tends to cause more. This CPU stays where it is, and the first is reported.
+		p.frozen, p.inst.code = true, opNone
+		p.sleep(Never, false)
+		return
+	}
+	m.fault = m.failing
 }
 
 // A Site is a place in the source, kept as return addresses until it is printed.
@@ -84,7 +103,7 @@ func isMechanism(f runtime.Frame) bool {
 	if strings.HasSuffix(f.File, "_test.go") {
 		return false
 	}
-	for _, pkg := range []string{"/smplab/hw.", "/smplab/locks.", "/smplab/lockstat.", "/smplab/sched.", "/smplab/debugger/check."} {
+	for _, pkg := range []string{"/smplab/hw.", "/smplab/locks.", "/smplab/lockstat.", "/smplab/sched.", "/smplab/debugger/check.", "/smplab/debugger/explore."} {
 		if strings.Contains(f.Function, pkg) {
 			return true
 		}

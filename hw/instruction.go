@@ -112,7 +112,7 @@ func (p *cpu) drive() bool {
 			return false
 		}
 	}
-	if inTimeOrder && !p.mayAct(p.clock, true) {
+	if inTimeOrder && !p.mayAct(p.clock, true) || !p.granted && p.m.inbound != nil {
 		p.sleep(p.clock, false)
 		return false
 	}

@@ -170,6 +170,10 @@ func (c *Context) Pending(level IPL) bool { return c.cpu.interrupts.due[level] <
 // SetTimer asks for one Timer interrupt on this CPU at the given cycle, in
 // place of any earlier request. Never cancels it.
 func (c *Context) SetTimer(at Cycles) {
+	if c.m.inbound != nil {
+		c.m.inbound[c.cpu.id].expect(Timer, at)
+		at = Never
+	}
 	c.cpu.interrupts.set(Timer, at)
 	c.cpu.setLimit()
 }
@@ -190,7 +194,11 @@ func (c *Context) Interrupt(cpu int, level IPL) {
 	}
 	p.clock += p.hit
 	m.ipis++
-	m.cpus[cpu].raise(level, p.clock+Cycles(m.config.Machine.CPU.IPI))
+	if arrives := p.clock + Cycles(m.config.Machine.CPU.IPI); m.inbound == nil {
+		m.cpus[cpu].raise(level, arrives)
+	} else {
+		m.inbound[cpu].expect(level, min(arrives, m.inbound[cpu].due[level]))
+	}
 	c.Emit(SentIPI, uint64(cpu))
 }
 

@@ -58,8 +58,14 @@ type Machine struct {
 	running  *cpu   // nil between steps
 	booted   int    // CPUs whose boot context has not returned
 	alarms   []*alarm
-	steps    []Step // scratch, for the chooser
+	inbound  []*inbound // by CPU, under an InterruptChooser; theirs are the first alarms
+	steps    []Step     // scratch, for the chooser
 	fault    *Fault
+
+	// A fault whose context is still in its panic routine.
+	failing *Fault
+	failed  *Context
+	onFault func(*Context, *Fault)
 
 	// Memory, by name and by type.
 	top     Addr
@@ -107,6 +113,11 @@ func New(config Config) (*Machine, error) {
 	m.allocate(region{name: "nil"}, WordBytes, WordBytes) // so that no variable has address 0
 	for id := range config.CPUs {
 		m.cpus = append(m.cpus, newCPU(m, id))
+	}
+	if _, ok := config.Chooser.(InterruptChooser); ok {
+		for _, p := range m.cpus {
+			m.inbound = append(m.inbound, newInbound(p))
+		}
 	}
 	m.startWatchdog()
 	return m, nil

@@ -50,6 +50,16 @@ type Register struct {
 	write func(uint64)  // nil ignores the value
 }
 
+// NewRegister attaches a device that is one register. Write is called when a
+// write arrives, and read for each read. Either may be nil.
+func NewRegister(m *Machine, read func() uint64, write func(uint64)) *Register {
+	return &Register{newPort(m), read, write}
+}
+
+func (c *Context) emitRegister(access AccessKind, v uint64) {
+	c.m.emit(Event{Kind: UsedRegister, Access: access, At: c.cpu.clock, CPU: c.cpu.id, Context: c, Value: v})
+}
+
 // Write posts v to the register. Under the weak model it can overtake earlier
 // stores to memory; under tso it waits for them.
 func (r *Register) Write(c *Context, v uint64) {
@@ -60,6 +70,7 @@ func (r *Register) Write(c *Context, v uint64) {
 	r.port.posted = append(r.port.posted, postedWrite{r, v, p.clock + Cycles(c.m.config.Machine.Devices.PostedWrite)})
 	r.port.setAlarm()
 	p.retire(0, v, p.clock+p.hit)
+	c.emitRegister(Store, v)
 }
 
 // Read waits for all writes posted to the device, and returns the register.
@@ -73,5 +84,6 @@ func (r *Register) Read(c *Context) (v uint64) {
 		v = r.read()
 	}
 	p.retire(0, v, p.clock+Cycles(c.m.config.Machine.Devices.MMIO))
+	c.emitRegister(Load, v)
 	return v
 }

@@ -20,7 +20,10 @@ type Table[T any] struct {
 }
 
 // table is any [Table]. The machine keeps them all, to follow a [Ref].
-type table interface{ Len() int }
+type table interface {
+	Len() int
+	NameOf(i int) string
+}
 
 // NewTable returns n zeroed elements, each starting on its own cache line.
 func NewTable[T any](m *Machine, name string, n int) *Table[T] {
