@@ -159,6 +159,9 @@ func (m *Machine) CPUs() int { return len(m.cpus) }
 // Spec returns the description of the hardware.
 func (m *Machine) Spec() spec.Machine { return m.config.Machine }
 
+// Off reports whether no CPU runs: none has been booted, or all have returned.
+func (m *Machine) Off() bool { return m.booted == 0 }
+
 // Now returns the cycle at which the machine stopped last.
 func (m *Machine) Now() Cycles { return m.until }
 
