@@ -20,10 +20,11 @@ type Context struct {
 	aborted   Outcome // while an aborted transaction unwinds
 	locals    []any   // see [Local]
 
-	body  func(*Context) // nil when it has returned
-	next  func() (struct{}, bool)
-	stop  func()
-	yield func(struct{}) bool
+	body    func(*Context) // nil when it has returned
+	next    func() (struct{}, bool)
+	stop    func()
+	yield   func(struct{}) bool
+	inspect func() // for it to run in place of going on
 }
 
 // unwinding is the panic that ends a goroutine when its machine closes.
@@ -91,8 +92,14 @@ func (p *cpu) install(c *Context) {
 
 // leave returns to the engine.
 func (c *Context) leave() {
-	if !c.yield(struct{}{}) {
-		panic(unwinding{})
+	for {
+		if !c.yield(struct{}{}) {
+			panic(unwinding{})
+		}
+		if c.inspect == nil {
+			return
+		}
+		c.inspect()
 	}
 }
 
@@ -109,7 +116,9 @@ func (c *Context) live(yield func(struct{}) bool) {
 	c.yield = yield
 	defer func() {
 		if cause := recover(); cause != nil && c.stop != nil {
+			defer func() { _ = recover() }() // the machine can close while it waits below
 			c.recordPanic(cause)
+			c.leave() // with the stack of the panic still there to look at
 		}
 	}()
 	for {

@@ -3,7 +3,6 @@ package hw
 import (
 	"math/bits"
 
-	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/memsys"
 )
 
@@ -26,7 +25,7 @@ type cpu struct {
 	context  *Context // running here now
 	boot     *Context
 	siblings []*cpu // the other threads of its core
-	plain    bool   // nothing but the clock can keep it off the fast path
+	plain    bool   // only the clock and its store buffer can keep it off the fast path
 
 	rival   key  // while it runs: the first of all other actors
 	granted bool // the chooser has picked it, and it has made no access since
@@ -34,6 +33,7 @@ type cpu struct {
 	wakeAt        Cycles // while asleep
 	interruptible bool   // an interrupt ends that sleep early
 	halted        bool
+	frozen        bool
 
 	inst        instruction
 	interrupts  controller
@@ -60,13 +60,13 @@ func newCPU(m *Machine, id int) *cpu {
 // checkPlain decides whether a hit in the first level is just a hit.
 func (p *cpu) checkPlain() {
 	config := &p.m.config
-	p.plain = config.Model == spec.SC && config.Chooser == nil && config.Machine.Topology.ThreadsPerCore == 1 &&
+	p.plain = config.Chooser == nil && config.Machine.Topology.ThreadsPerCore == 1 &&
 		!p.speculating && !p.m.Observed(Accessed) && !p.m.Observed(Issuing) && !p.m.Observed(Cohered)
 	p.setLimit()
 }
 
 func (p *cpu) setLimit() {
-	if p.plain {
+	if p.plain && len(p.mem.Buffered(p.id)) == 0 {
 		// A hit must also end in time: off the fast path, the CPU would give
 		// way right after one that did not.
 		p.limit = min(p.rival.time()+p.m.quantum, p.nextInterrupt(), p.m.until) - p.hit
@@ -111,6 +111,8 @@ func (p *cpu) sleep(until Cycles, interruptible bool) {
 func (p *cpu) readyAt() Cycles {
 	at := p.wakeAt
 	switch {
+	case p.frozen:
+		return Never
 	case p.halted:
 		at = min(at, p.interrupts.firstAbove[MaskNone])
 	case p.interruptible:

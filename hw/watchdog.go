@@ -23,6 +23,10 @@ func (m *Machine) startWatchdog() {
 
 func (m *Machine) checkProgress() {
 	w := &m.watchdog
+	if m.failing != nil {
+		m.fault = m.failing
+		return
+	}
 	if deadline := w.progress + m.config.Patience; deadline > m.now {
 		m.setAlarm(w.alarm, deadline)
 		return

@@ -20,7 +20,7 @@ func (k *Kernel) Inspect() Audit { return k.audit(false) }
 // left, it also checks that nothing has leaked. It is called between runs, and
 // fails as [Kernel.SetLocking] does.
 func (k *Kernel) Audit() (found Audit, err error) {
-	err = k.sched.StopAll(k.stopPatience(), func(*hw.Context) { found = k.audit(k.sched.Threads() == 0) })
+	err = k.Stopped(func(*hw.Context) { found = k.audit(k.sched.Threads() == 0) })
 	return found, err
 }
 

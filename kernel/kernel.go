@@ -82,7 +82,15 @@ func New(m *hw.Machine, config Config) (*Kernel, error) {
 	k.fs = fs.New(k.scheme, k.sched, k.vm, files)
 	k.addDevices()
 	k.procs = newProcesses(k, limits.Processes, partitioned)
+	m.OnFault(k.panic)
 	return k, nil
+}
+
+// panic stops the other CPUs, as AIX does, and names any that do not answer.
+func (k *Kernel) panic(c *hw.Context, f *hw.Fault) {
+	if silent := k.calls.StopOthers(c); silent.Len() > 0 {
+		f.Message += fmt.Sprintf("\nNo answer to the stop came from cpu %v: calls are masked there, or it has failed too.", slices.Collect(silent.All()))
+	}
 }
 
 func (config Config) resolve(cpus int) (_ Config, err error) {
@@ -147,6 +155,17 @@ func (k *Kernel) CheckLocking(g locks.Granularity) error {
 	return cmp.Or(k.scheme.Check(g), k.config.OS.Allows(k.config.Policy, g))
 }
 
+// SetSpinLock changes the algorithm of every spin lock, as SetLocking does the level.
+func (k *Kernel) SetSpinLock(kind locks.SpinKind) error {
+	return k.Stopped(func(*hw.Context) { k.scheme.ChangeAlgorithm(kind) })
+}
+
+// Stopped runs the machine until one CPU has called work while all others wait. It
+// is called between runs, and fails as SetLocking does. Work must not sleep.
+func (k *Kernel) Stopped(work func(c *hw.Context)) error {
+	return k.sched.StopAll(k.stopPatience(), work)
+}
+
 // SetLocking changes the locking of the running kernel. It is called between
 // runs, and runs the machine for as long as the change takes. If some CPU never
 // lets go of its locks, nothing changes and the error is [sched.ErrWedged].
@@ -154,5 +173,5 @@ func (k *Kernel) SetLocking(g locks.Granularity) error {
 	if err := k.CheckLocking(g); err != nil {
 		return err
 	}
-	return k.sched.StopAll(k.stopPatience(), func(c *hw.Context) { k.scheme.Change(c, g) })
+	return k.Stopped(func(c *hw.Context) { k.scheme.Change(c, g) })
 }

@@ -18,6 +18,7 @@ type Scheme struct {
 	m           *hw.Machine
 	registry    *lockstat.Registry
 	newSpin     Maker
+	spins       []*Spin
 	granularity Granularity
 
 	subsystems []*Subsystem
@@ -82,6 +83,21 @@ func (s *Scheme) Change(c *hw.Context, g Granularity) {
 		}
 	}
 }
+
+// ChangeAlgorithm makes every spin lock and code lock anew, of another kind. The
+// conditions are those of Change, so all are free.
+func (s *Scheme) ChangeAlgorithm(kind SpinKind) {
+	s.newSpin = kind.Prepare(s.m)
+	for _, l := range s.codeLocks {
+		l.algorithm = s.newSpin(l.stat.String())
+	}
+	for _, l := range s.spins {
+		l.algorithm = s.newSpin(l.stat.String())
+	}
+}
+
+// Granularity returns the levels that are in force.
+func (s *Scheme) Granularity() Granularity { return s.granularity }
 
 func (g Granularity) of(subsystem string) Level {
 	for _, name := range slices.Sorted(maps.Keys(g.Except)) {

@@ -23,6 +23,7 @@ type Spin struct {
 func (sub *Subsystem) NewSpin(class Class, occurrence int) *Spin {
 	l := &Spin{dataLock: sub.newDataLock(class, occurrence)}
 	l.algorithm = sub.scheme.newSpin(l.stat.String())
+	sub.scheme.spins = append(sub.scheme.spins, l)
 	return l
 }
 

@@ -29,6 +29,7 @@ type Exchange struct {
 	services []*Service
 	requests *hw.Table[request]    // by sender
 	callers  *hw.Table[hw.CPUMask] // by target: whose requests it has yet to serve
+	stop     *stop
 }
 
 // A request is written by its sender while no target is left to serve the last.
@@ -44,6 +45,7 @@ func New(m *hw.Machine) *Exchange {
 	x := &Exchange{
 		requests: hw.NewTable[request](m, "mpc.request", m.CPUs()),
 		callers:  hw.NewTable[hw.CPUMask](m, "mpc.callers", m.CPUs()),
+		stop:     hw.NewVar[stop](m, "mpc.stop"),
 	}
 	m.Handle(hw.Call, x.serve)
 	return x
@@ -130,6 +132,7 @@ func (s *Service) Multicast(c *hw.Context, targets hw.CPUSet, args Args, mode Mo
 func (x *Exchange) serve(c *hw.Context) {
 	callers := x.callers.At(c.CPU()).Take(c)
 	c.ReadBarrier() // pairs with the write barrier in Multicast
+	x.stop.obey(c)
 	for caller := range callers.All() {
 		c.Compute(cost.Call)
 		r := x.requests.At(caller)

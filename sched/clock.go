@@ -89,7 +89,9 @@ func (s *Scheduler) tick(c *hw.Context, p *cpu, ticks int) {
 		s.time.at.Bump(c, hw.Cycles(ticks)*TickCycles)
 		s.time.lock.Release(c)
 	}
-	s.policy.balance(c)
+	if !s.offline.Has(c, c.CPU()) {
+		s.policy.balance(c)
+	}
 	running, best := p.announced.Load(c), s.policy.best(c)
 	if p.sliceLeft.Bump(c, -1) <= 0 && best > idle || best > running ||
 		running == idle && s.policy.hasWork(c) || s.gate.closed(c) || s.rcu.Wanted(c) {

@@ -42,6 +42,9 @@ func (s *Scheduler) exchange(c *hw.Context, last *Thread) (next *Thread) {
 		s.rcu.Quiesce(c)
 		s.gate.pass(c)
 	}
+	if s.offline.Has(c, c.CPU()) {
+		return nil
+	}
 	if last == nil && !s.policy.hasWork(c) {
 		return nil // an idle CPU keeps off the locks
 	}
@@ -104,8 +107,11 @@ func (s *Scheduler) switchTo(c *hw.Context, t *Thread) {
 // each side, at least one sees the other. And an IPI that arrives between the
 // look and the halt stays pending, since the dispatcher is pinned.
 func (s *Scheduler) idle(c *hw.Context) {
-	s.announce(c, idle)
-	if !s.policy.hasWork(c) {
+	offline := s.offline.Has(c, c.CPU())
+	if !offline {
+		s.announce(c, idle)
+	}
+	if offline || !s.policy.hasWork(c) {
 		for !c.Pending(hw.Reschedule) {
 			c.Halt()
 		}

@@ -61,6 +61,10 @@ func (s *Scheduler) makeRunnableNear(c *hw.Context, t *Thread, home int) {
 	if bound := t.bound.Load(c); bound != anyCPU {
 		home = bound
 	}
+	if home != anyCPU && s.offline.Has(c, home) {
+		t.bound.Store(c, anyCPU) // as in Linux, a binding does not outlast its CPU
+		home = anyCPU
+	}
 	near := home
 	if home == anyCPU {
 		near = c.CPU()
@@ -72,7 +76,9 @@ func (s *Scheduler) makeRunnableNear(c *hw.Context, t *Thread, home int) {
 		return
 	}
 	if home == anyCPU {
-		home = s.policy.place(c)
+		if home = s.policy.place(c); s.offline.Has(c, home) {
+			home = master // which is always on line
+		}
 	}
 	s.queueAndLook(c, t, home)
 }

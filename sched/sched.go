@@ -48,6 +48,7 @@ type Scheduler struct {
 	runningAt *hw.Table[hw.CPUMask] // by priority; see announce
 	time      *systemTime
 	gate      *gate
+	offline   *hw.CPUMask // changes only at the gate
 
 	stats Stats
 }
@@ -76,6 +77,7 @@ func New(scheme *locks.Scheme, config Config) *Scheduler {
 		queues:    hw.NewTable[runQueue](m, "runqueue", m.CPUs()+1),
 		runningAt: hw.NewTable[hw.CPUMask](m, "runningat", int(Highest)+1),
 		time:      hw.NewVar[systemTime](m, "time"),
+		offline:   hw.NewVar[hw.CPUMask](m, "offline"),
 		gate:      hw.NewVar[gate](m, "gate"),
 	}
 	for i, q := range s.queues.All() {

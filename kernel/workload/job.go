@@ -31,21 +31,28 @@ type Job struct {
 
 // Start sets a workload up on a fresh kernel, and boots that.
 func Start(k *kernel.Kernel, w Workload, params Values) (*Job, error) {
+	j, err := setUp(k, w, params)
+	if err != nil {
+		return nil, err
+	}
+	k.Boot(j.first, j.startOn)
+	return j, nil
+}
+
+func setUp(k *kernel.Kernel, w Workload, params Values) (*Job, error) {
 	params, err := w.Resolve(params)
 	if err != nil {
 		return nil, err
 	}
 	j := &Job{Kernel: k, Machine: k.Machine(), name: w.Name, params: params, crowd: k.Machine().CPUs(), ops: make([]int64, k.Machine().CPUs())}
 	w.Setup(j)
-	if j.err != nil {
-		return nil, j.err
+	return j, j.err
+}
+
+func (j *Job) startOn(c *hw.Context, cpu int) {
+	for _, start := range j.starters {
+		start(c, cpu)
 	}
-	k.Boot(j.first, func(c *hw.Context, cpu int) {
-		for _, start := range j.starters {
-			start(c, cpu)
-		}
-	})
-	return j, nil
 }
 
 // Param returns the value of a parameter that the workload has declared.
