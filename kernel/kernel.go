@@ -25,6 +25,7 @@ type Config struct {
 	Policy  sched.Policy
 	Options Options
 	Limits  Limits
+	Parts   Parts
 }
 
 // A Kernel runs on one machine.
@@ -58,19 +59,22 @@ func New(m *hw.Machine, config Config) (*Kernel, error) {
 	k := &Kernel{m: m, config: config, scheme: locks.NewScheme(m, config.Locking, config.Spin), calls: mpc.New(m)}
 	k.sched = sched.New(k.scheme, sched.Config{
 		Policy: config.Policy, Threads: limits.Threads, Preemption: sched.Preemption(options["preempt"]),
-		Master: master, Partitioned: partitioned,
+		Master: master, Partitioned: partitioned, Queues: config.Parts.RunQueues,
 	})
 	k.io = dev.New(k.scheme, k.sched, options["interrupts"] == "steered" && !master)
 	files := fs.Config{
 		Files: limits.Files, OpenFiles: limits.OpenFiles, Buffers: limits.Buffers, Blocks: limits.Blocks,
 		SharedTree: options["pagetree"] == "rw",
 	}
+	if build := config.Parts.BufferIndex; build != nil {
+		files.NewIndex = func(sub *locks.Subsystem, buffers int) fs.BufferIndex { return build(sub, buffers) }
+	}
 	swapStart := fs.DiskBlocks(files)
 	files.Data = k.io.NewDisk(swapStart + limits.Queues)
 	if files.Log = files.Data; options["log"] == "separate" {
 		files.Log = k.io.NewDisk(swapStart)
 	}
-	k.vm = vm.New(k.scheme, k.calls, k.sched, vm.Config{Pages: limits.Pages, Spaces: limits.Processes, Partitioned: partitioned})
+	k.vm = vm.New(k.scheme, k.calls, k.sched, vm.Config{Pages: limits.Pages, Spaces: limits.Processes, Partitioned: partitioned, Pool: config.Parts.PagePool})
 	k.routes = route.New(k.scheme, k.sched.RCU(), limits.Routes)
 	k.terminals = tty.New(k.scheme, k.vm, k.io, k.calls, m.CPUs(), tty.Level(options["streams"]))
 	k.ipc = ipc.New(k.scheme, k.sched, k.vm, ipc.Config{

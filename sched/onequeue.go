@@ -10,10 +10,10 @@ type oneQueue struct {
 	choose func(*runQueue, *hw.Context) *Thread
 }
 
-func (s oneQueue) queueFor(int) *runQueue     { return s.shared }
-func (s oneQueue) place(c *hw.Context) int    { return c.CPU() }
-func (s oneQueue) hasWork(c *hw.Context) bool { return s.best(c) > idle }
-func (s oneQueue) balance(*hw.Context)        {}
+func (s oneQueue) add(c *hw.Context, t *Thread, _ int) { s.shared.push(c, t) }
+func (s oneQueue) place(c *hw.Context) int             { return c.CPU() }
+func (s oneQueue) hasWork(c *hw.Context) bool          { return s.best(c) > idle }
+func (s oneQueue) balance(*hw.Context)                 {}
 
 func (s oneQueue) best(c *hw.Context) Priority {
 	return max(s.here(c).queue.best.Glance(c), s.shared.best.Glance(c))

@@ -11,7 +11,7 @@ type perCPU struct{ *Scheduler }
 // misses. Moving a thread for a difference of one would only swap their roles.
 const imbalance = 2
 
-func (s perCPU) queueFor(cpu int) *runQueue { return s.queues.At(cpu) }
+func (s perCPU) add(c *hw.Context, t *Thread, cpu int) { s.queues.At(cpu).push(c, t) }
 
 func (s perCPU) place(c *hw.Context) int {
 	if other := s.nextProbe(c); s.here(c).queue.length.Glance(c) >= s.queues.At(other).length.Glance(c)+imbalance {

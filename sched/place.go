@@ -44,11 +44,12 @@ func (s *Scheduler) claim(c *hw.Context, t *Thread, near int) int {
 	return anyCPU
 }
 
-func (s *Scheduler) queueFor(c *hw.Context, t *Thread, cpu int) *runQueue {
+func (s *Scheduler) enqueue(c *hw.Context, t *Thread, cpu int) {
 	if t.bound.Load(c) != anyCPU {
-		return s.queues.At(cpu)
+		s.queues.At(cpu).push(c, t)
+	} else {
+		s.policy.add(c, t, cpu)
 	}
-	return s.policy.queueFor(cpu)
 }
 
 // makeRunnable queues a thread that is new or was asleep, and interrupts a CPU
@@ -70,7 +71,7 @@ func (s *Scheduler) makeRunnableNear(c *hw.Context, t *Thread, home int) {
 		near = c.CPU()
 	}
 	if cpu := s.claim(c, t, near); cpu != anyCPU {
-		s.queueFor(c, t, cpu).push(c, t)
+		s.enqueue(c, t, cpu)
 		c.Barrier() // an IPI could overtake the stores; pairs with the target's in announce
 		c.Interrupt(cpu, hw.Reschedule)
 		return
@@ -88,7 +89,7 @@ func (s *Scheduler) makeRunnableNear(c *hw.Context, t *Thread, home int) {
 func (s *Scheduler) queueAndLook(c *hw.Context, t *Thread, cpu int) {
 	// Once queued, t may run and exit at any time, so what is read of it after
 	// that is a hint. At worst it costs a needless IPI.
-	s.queueFor(c, t, cpu).push(c, t)
+	s.enqueue(c, t, cpu)
 	c.Barrier() // pairs with the one in announce
 	if cpu = s.claim(c, t, cpu); cpu != anyCPU {
 		c.Interrupt(cpu, hw.Reschedule)
@@ -104,6 +105,6 @@ func (s *Scheduler) requeue(c *hw.Context, t *Thread) {
 	case bound == anyCPU && s.policy.best(c) > idle:
 		s.queueAndLook(c, t, here) // one of them has to wait, unless a CPU is free
 	default:
-		s.queueFor(c, t, here).push(c, t)
+		s.enqueue(c, t, here)
 	}
 }

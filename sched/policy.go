@@ -26,8 +26,8 @@ func Policies() []Policy { return []Policy{PerCPU, Global, Affinity} }
 
 // A policy's methods are called inside the scheduler, with interrupts masked.
 type policy interface {
-	// queueFor returns where an unbound thread waits that is meant for a CPU.
-	queueFor(cpu int) *runQueue
+	// add queues an unbound thread that is meant for a CPU.
+	add(c *hw.Context, t *Thread, cpu int)
 	// place returns the CPU for a new thread when none is idle.
 	place(c *hw.Context) int
 	// take removes the thread that this CPU should run next, if there is one.
@@ -41,6 +41,9 @@ type policy interface {
 }
 
 func newPolicy(s *Scheduler, p Policy) policy {
+	if build := s.config.Queues; build != nil {
+		return plugged{s, build(s.sub, s.threads.Len()), make([]bool, s.threads.Len())}
+	}
 	shared := s.queues.At(s.cpus.Len())
 	switch p {
 	case PerCPU:

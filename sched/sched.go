@@ -28,6 +28,8 @@ type Config struct {
 	Master bool
 	// Partitioned keeps every thread on the CPU that started it.
 	Partitioned bool
+	// Queues, if set, takes the place of the policy.
+	Queues NewRunQueues
 }
 
 // A Scheduler runs the threads of one machine.

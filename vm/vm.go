@@ -28,6 +28,8 @@ type Config struct {
 	Spaces int
 	// Partitioned gives each CPU a fixed share of both.
 	Partitioned bool
+	// Pool, if set, takes the place of the pool of pages.
+	Pool NewPagePool
 }
 
 // A VM is the virtual memory of one machine.
@@ -38,7 +40,7 @@ type VM struct {
 
 	frames    hw.Block
 	pages     *hw.Table[Page]
-	freePages *freelist.Pool[Page]
+	freePages pageSupply
 	inUse     locks.Counter
 
 	spaces     *hw.Table[Space]
@@ -58,9 +60,13 @@ func New(scheme *locks.Scheme, calls *mpc.Exchange, scheduler *sched.Scheduler, 
 		flush:    calls.Register(flushTLB),
 	}
 	v.inUse = v.sub.NewCounter("pagesinuse")
-	v.freePages = freelist.New(v.sub, freelist.Config{
-		Name: "pagepool", Class: "PAGE_POOL", Guards: "a list of free pages", Private: config.Partitioned,
-	}, v.pages, func(pg *Page) hw.Ref[Page] { return pg.next })
+	if config.Pool != nil {
+		v.freePages = pluggedPool{config.Pool(v.sub, config.Pages), v.pages}
+	} else {
+		v.freePages = freelist.New(v.sub, freelist.Config{
+			Name: "pagepool", Class: "PAGE_POOL", Guards: "a list of free pages", Private: config.Partitioned,
+		}, v.pages, func(pg *Page) hw.Ref[Page] { return pg.next })
+	}
 	v.freeSpaces = freelist.New(v.sub, freelist.Config{
 		Name: "spacepool", Class: "SPACE_POOL", Guards: "a list of free address spaces", Private: config.Partitioned,
 	}, v.spaces, func(s *Space) hw.Ref[Space] { return s.next })
@@ -73,7 +79,7 @@ func New(scheme *locks.Scheme, calls *mpc.Exchange, scheduler *sched.Scheduler, 
 	}
 	v.frames = hw.NewBlocks(m, "frame", config.Pages, hw.PageWords)
 	for i := range config.Pages {
-		v.frame(i).SetHome(m, v.freePages.Home(i))
+		v.frame(i).SetHome(m, i*m.CPUs()/config.Pages) // as the pool deals them out
 	}
 	m.HandlePageFaults(v.onFault)
 	return v

@@ -99,7 +99,7 @@ func boot(s Settings) (*runner, error) {
 		limits.Users = min(max(s.Workload.Load(params), 2)*s.CPUs, kernel.MaxUsers)
 	}
 	if r.k, err = kernel.New(r.m, kernel.Config{
-		OS: s.OS, Locking: s.Locking, Spin: s.Spin, Policy: s.Sched, Options: s.Options, Limits: limits,
+		OS: s.OS, Locking: s.Locking, Spin: s.Spin, Policy: s.Sched, Options: s.Options, Limits: limits, Parts: s.Parts,
 	}); err != nil {
 		return nil, err
 	}

@@ -47,6 +47,7 @@ type Settings struct {
 	Memory   spec.Model
 	Machine  spec.Machine
 	Limits   kernel.Limits
+	Parts    kernel.Parts
 	Seed     uint64
 	Cycles   hw.Cycles // the measured window
 	// Hostile makes steps late at random, which shows races and missing

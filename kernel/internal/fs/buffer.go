@@ -42,19 +42,26 @@ type buffer struct {
 // noBlock is a number that only this buffer has, so that each is always in a chain.
 func (b *buffer) noBlock() int { return -1 - b.Index() }
 
-func newBufferCache(fs *FS, n int) *bufferCache {
+func newBuffers(fs *FS, n int) *hw.Table[buffer] {
 	m := fs.sub.Scheme().Machine()
-	bc := &bufferCache{fs, hw.NewTable[buffer](m, "buffer", n), hw.NewTable[chain](m, "bufferchain", n|1), hw.NewVar[hw.Int](m, "bufferhand")}
-	for i, ch := range bc.chains.All() {
-		ch.lock = fs.sub.NewSpin(locks.Class{Name: "BUFFER_CHAIN", Guards: "a hash chain of the buffer cache"}, i)
-	}
-	pages := hw.NewBlocks(m, "bufferdata", n, hw.PageWords)
-	for i, b := range bc.buffers.All() {
+	buffers, pages := hw.NewTable[buffer](m, "buffer", n), hw.NewBlocks(m, "bufferdata", n, hw.PageWords)
+	for i, b := range buffers.All() {
 		b.lock = fs.sub.NewSimple(locks.Class{Name: "BUFFER", Guards: "the words of a block in the buffer cache"}, i)
 		b.data = pages.Slice(i*hw.PageWords, hw.PageWords)
 		b.lock.Stat().Guards(b.data.Addr(), b.data.Len())
-		head := bc.chainOf(b.noBlock()).head
 		b.block.Poke(m, b.noBlock())
+	}
+	return buffers
+}
+
+func newBufferCache(fs *FS, n int) *bufferCache {
+	m := fs.sub.Scheme().Machine()
+	bc := &bufferCache{fs, newBuffers(fs, n), hw.NewTable[chain](m, "bufferchain", n|1), hw.NewVar[hw.Int](m, "bufferhand")}
+	for i, ch := range bc.chains.All() {
+		ch.lock = fs.sub.NewSpin(locks.Class{Name: "BUFFER_CHAIN", Guards: "a hash chain of the buffer cache"}, i)
+	}
+	for _, b := range bc.buffers.All() {
+		head := bc.chainOf(b.noBlock()).head
 		b.next.Poke(m, head.Peek(m))
 		head.Poke(m, b)
 	}
@@ -147,12 +154,24 @@ func (bc *bufferCache) evict(c *hw.Context) *buffer {
 
 // read returns the buffer for a block, locked and with the block's words in it.
 func (bc *bufferCache) read(c *hw.Context, block int) *buffer {
-	b := bc.get(c, block)
+	return bc.fs.fill(c, bc.get(c, block), block)
+}
+
+// fill reads a block into its locked buffer, unless it is there.
+func (fs *FS) fill(c *hw.Context, b *buffer, block int) *buffer {
 	if !b.valid.Load(c) {
-		bc.fs.layout.transfer(c, block, b.data, false)
+		fs.layout.transfer(c, block, b.data, false)
 		b.valid.Store(c, true)
 	}
 	return b
+}
+
+// clean writes a locked buffer to its block, if it has changed.
+func (fs *FS) clean(c *hw.Context, b *buffer, block int) {
+	if b.dirty.Load(c) {
+		fs.layout.transfer(c, block, b.data, true)
+		b.dirty.Store(c, false)
+	}
 }
 
 func (bc *bufferCache) release(c *hw.Context, b *buffer) {
@@ -161,12 +180,13 @@ func (bc *bufferCache) release(c *hw.Context, b *buffer) {
 }
 
 // zero fills a block with zeroes, without reading it first.
-func (bc *bufferCache) zero(c *hw.Context, block int) {
-	b := bc.get(c, block)
+func (bc *bufferCache) zero(c *hw.Context, block int) { bc.release(c, bc.get(c, block).zeroed(c)) }
+
+func (b *buffer) zeroed(c *hw.Context) *buffer {
 	b.data.Fill(c, 0)
 	b.valid.Store(c, true)
 	b.dirty.Store(c, true)
-	bc.release(c, b)
+	return b
 }
 
 // flush writes a block to the disk, if the cache has a newer version. That does
@@ -183,10 +203,7 @@ func (bc *bufferCache) flush(c *hw.Context, block int) {
 		return
 	}
 	b.lock.Acquire(c)
-	if b.dirty.Load(c) {
-		bc.fs.layout.transfer(c, block, b.data, true)
-		b.dirty.Store(c, false)
-	}
+	bc.fs.clean(c, b, block)
 	bc.release(c, b)
 }
 

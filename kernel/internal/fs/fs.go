@@ -26,6 +26,8 @@ type Config struct {
 	Data, Log *dev.Disk
 	// SharedTree gives the page cache's trees reader-writer locks.
 	SharedTree bool
+	// NewIndex, if set, takes the place of the buffer cache's chains and clock.
+	NewIndex func(sub *locks.Subsystem, buffers int) BufferIndex
 }
 
 // FS is the subsystem.
@@ -50,7 +52,7 @@ type FS struct {
 
 	layout  layout
 	volumes [numVolumes]volume
-	cache   *bufferCache
+	cache   blockCache
 	journal *journal
 }
 
@@ -62,7 +64,11 @@ func New(scheme *locks.Scheme, scheduler *sched.Scheduler, v *vm.VM, config Conf
 	fs.makeNames(fs.inodes.Len())
 	fs.makePageLocks()
 	fs.makeVolumes(config.Blocks)
-	fs.cache = newBufferCache(fs, config.Buffers)
+	if config.NewIndex != nil {
+		fs.cache = newPluggedCache(fs, config.Buffers, config.NewIndex(fs.sub, config.Buffers))
+	} else {
+		fs.cache = newBufferCache(fs, config.Buffers)
+	}
 	fs.journal = newJournal(fs)
 	fs.root = fs.mount(nil, "", inMemory)
 	fs.mount(fs.root, "disk", dataVolume)

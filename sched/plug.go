@@ -1,0 +1,70 @@
+package sched
+
+import (
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+)
+
+// RunQueues hold the threads that wait for a CPU, by number, in place of the
+// scheduler's own. Bound threads never come here, and priorities play no part.
+// The methods are called inside the subsystem with interrupts masked, and must
+// not sleep.
+type RunQueues interface {
+	// Add queues a thread. LastCPU is where it last ran, or -1. The scheduler
+	// would put it on cpu, and if that one is idle it interrupts it next.
+	Add(c *hw.Context, thread, lastCPU, cpu int)
+	// Take removes the thread that the caller's CPU should run, if there is one.
+	Take(c *hw.Context) (thread int, ok bool)
+	// Waiting reports whether Take would find one. It is called outside the
+	// subsystem too, so it takes no lock, and reads with Glance. It may say yes
+	// wrongly; if it says no wrongly, the CPU halts until its next tick.
+	Waiting(c *hw.Context) bool
+}
+
+// NewRunQueues builds empty queues for the threads from 0 to threads-1, with locks of sub.
+type NewRunQueues func(sub *locks.Subsystem, threads int) RunQueues
+
+type plugged struct {
+	*Scheduler
+	queues RunQueues
+	given  []bool // by thread; an observer's note
+}
+
+func (s plugged) add(c *hw.Context, t *Thread, cpu int) {
+	s.given[t.Index()] = true
+	lastCPU := t.lastCPU.Load(c)
+	c.WriteBarrier() // pairs with the read barrier in take
+	s.queues.Add(c, t.Index(), lastCPU, cpu)
+}
+
+func (s plugged) take(c *hw.Context) *Thread {
+	// The two take turns, so that neither starves.
+	own, last := s.here(c).queue, s.here(c).last.Load(c)
+	if last == nil || last.bound.Glance(c) == anyCPU {
+		if t := own.pop(c); t != nil {
+			return t
+		}
+	}
+	thread, ok := s.queues.Take(c)
+	if !ok {
+		return own.pop(c)
+	}
+	if thread < 0 || thread >= len(s.given) || !s.given[thread] {
+		c.Fault(hw.Corruption, "the run queues have given it thread %d, which is not waiting in them", thread)
+	}
+	s.given[thread] = false
+	c.ReadBarrier() // pairs with the write barrier in add
+	return s.threads.At(thread)
+}
+
+func (s plugged) best(c *hw.Context) Priority {
+	best := s.here(c).queue.best.Glance(c)
+	if best < Normal && s.queues.Waiting(c) {
+		return Normal
+	}
+	return best
+}
+
+func (s plugged) place(c *hw.Context) int    { return c.CPU() }
+func (s plugged) hasWork(c *hw.Context) bool { return s.best(c) > idle }
+func (s plugged) balance(*hw.Context)        {}
