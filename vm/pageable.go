@@ -64,6 +64,7 @@ func (t *Pageable) With(c *hw.Context, i int, use func(hw.Block)) {
 	t.vm.sub.Scheme().Registry().CheckMaySleep(c, func() string { return "touches the pageable table " + t.name + ", and so may sleep," })
 	page := t.pages.At(i)
 	if page.state.FetchAdd(c, onePin)&resident == 0 {
+		page.state.FetchAdd(c, -onePin) // the lock's owner may need its frame before this gets the lock
 		t.pageIn(c, page)
 	}
 	c.ReadBarrier() // pairs with the write barrier in pageIn
@@ -74,12 +75,13 @@ func (t *Pageable) With(c *hw.Context, i int, use func(hw.Block)) {
 
 func (t *Pageable) frame(i int) hw.Block { return t.frames.Slice(i*hw.PageWords, hw.PageWords) }
 
+// pageIn returns with the page resident and pinned.
 func (t *Pageable) pageIn(c *hw.Context, page *pageablePage) {
 	c.Compute(cost.Trap)
 	t.vm.sub.Enter(c)
 	t.lock.Acquire(c)
 	c.Compute(cost.Fault)
-	if page.state.Glance(c)&resident == 0 {
+	if page.state.FetchAdd(c, onePin)&resident == 0 {
 		frame := t.freeFrameLocked(c)
 		if page.swapped.Load(c) {
 			t.swap(c, page.Index(), t.frame(frame), false)
