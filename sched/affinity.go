@@ -38,7 +38,8 @@ func findAffine(c *hw.Context, head *Thread) (prev, t *Thread) {
 	rank := head.rank.Load(c)
 	t = head
 	for depth := 0; depth < scanDepth && t != nil && t.rank.Load(c) == rank; depth++ {
-		if t.lastCPU.Load(c) == c.CPU() {
+		// A new thread is at home anywhere. Else it would wait for the one that has just given way to it.
+		if last := t.lastCPU.Load(c); last == c.CPU() || last == anyCPU {
 			return prev, t
 		}
 		prev, t = t, t.next.Load(c)
