@@ -65,7 +65,7 @@ func (fs *FS) writeBlocks(c *hw.Context, ip *inode, offset, end int, va hw.Virtu
 	overwrite := func(p piece) error {
 		b := fs.cache.read(c, ip.blocks[p.index].Load(c).number)
 		b.dirty.Store(c, true)
-		err := fs.vm.CopyIn(c, p.of(b.data), p.va)
+		err := fs.copyIn(c, b.data, p, ip.size)
 		fs.cache.release(c, b)
 		return err
 	}

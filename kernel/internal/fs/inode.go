@@ -112,6 +112,17 @@ type piece struct {
 
 func (p piece) of(page hw.Block) hw.Block { return page.Slice(p.start, p.words) }
 
+// copyIn writes a piece to its page, in a file of a size. A copy that fails can
+// be half done, so what lies beyond the end is cleared, for a later gap.
+func (fs *FS) copyIn(c *hw.Context, page hw.Block, p piece, size hw.Int) error {
+	err := fs.vm.CopyIn(c, p.of(page), p.va)
+	if err != nil {
+		kept := min(max(size.Load(c)-p.index*hw.PageWords-p.start, 0), p.words)
+		p.of(page).Slice(kept, p.words-kept).Fill(c, 0)
+	}
+	return err
+}
+
 // inPieces has move transfer the words of a file from offset to end.
 func (fs *FS) inPieces(c *hw.Context, offset, end int, va hw.VirtualAddr, move func(piece) error) (done int, err error) {
 	for at := offset; at < end; at = offset + done {

@@ -101,7 +101,7 @@ func (fs *FS) writePages(c *hw.Context, ip *inode, offset, end int, va hw.Virtua
 			return err
 		}
 		fs.lockOf(pg).Acquire(c)
-		err = fs.vm.CopyIn(c, p.of(fs.vm.Data(pg)), p.va)
+		err = fs.copyIn(c, fs.vm.Data(pg), p, ip.size)
 		fs.lockOf(pg).Release(c)
 		return err
 	})
