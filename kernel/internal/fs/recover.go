@@ -21,7 +21,7 @@ func (j *journal) recovered(m *hw.Machine) []uint64 {
 			}
 		}
 	}
-	running := j.running.Peek(m)
+	running := max(j.running.Peek(m), 0)
 	for number := max(running-journalBlocks, 1); number < running; number++ {
 		if at := l.journal + number%journalBlocks; l.log.Peek(at, logNumber) == uint64(number) {
 			replay(func(i int) uint64 { return l.log.Peek(at, i) })
