@@ -30,14 +30,15 @@ type inbox struct {
 	lost     hw.Int         // the driver's own: characters for which there was no buffer
 }
 
-func newInbox(scheme *locks.Scheme, name string) *inbox {
-	m := scheme.Machine()
+// newInbox returns an inbox whose room is divided into buffers of so many words.
+func newInbox(scheme *locks.Scheme, name string, words int) *inbox {
+	m, buffers := scheme.Machine(), poolBuffers*bufferWords/words
 	in := hw.NewVar[inbox](m, name)
 	in.free, in.arrived = locks.NewLList(m, name+".free", nextBuffer), locks.NewLList(m, name+".arrived", nextBuffer)
 	in.nonEmpty = scheme.NewSemaphore(name+".nonempty", 0)
-	texts := hw.NewBlocks(m, name+".text", poolBuffers, bufferWords)
-	for i, b := range hw.NewTable[buffer](m, name+".buffer", poolBuffers).All() {
-		b.text = texts.Slice(i*bufferWords, bufferWords)
+	texts := hw.NewBlocks(m, name+".text", buffers, words)
+	for i, b := range hw.NewTable[buffer](m, name+".buffer", buffers).All() {
+		b.text = texts.Slice(i*words, words)
 		b.next.Poke(m, in.spare.Peek(m))
 		in.spare.Poke(m, b)
 	}
@@ -59,7 +60,7 @@ func (in *inbox) put(c *hw.Context, text hw.Block) (done int) {
 			break
 		}
 		in.spare.Store(c, b.next.Load(c))
-		n := min(text.Len()-done, bufferWords)
+		n := min(text.Len()-done, b.text.Len())
 		b.text.Slice(0, n).CopyFrom(c, text.Slice(done, n))
 		b.length.Store(c, n)
 		if done += n; in.arrived.Add(c, b) {

@@ -47,7 +47,11 @@ func New(scheme *locks.Scheme, v *vm.VM, io *dev.IO, calls *mpc.Exchange, loopBa
 		t.discipline, t.meter = hw.NewVar[discipline](m, name+".ldterm"), hw.NewVar[meter](m, name+".meter")
 		t.discipline.ring = hw.NewBlocks(m, name+".ring", 1, ringWords)
 		t.stream = streams.newStream(i, t.discipline, codePage{}, t.meter)
-		t.inbox, t.room = newInbox(scheme, name+".inbox"), scheme.NewSemaphore(name+".room", poolBuffers)
+		words := bufferWords
+		if i == 0 {
+			words = 1 // a typist gives one character to each interrupt, and each takes a buffer
+		}
+		t.inbox, t.room = newInbox(scheme, name+".inbox", words), scheme.NewSemaphore(name+".room", poolBuffers)
 		t.output = hw.NewBlocks(m, name+".output", 1, bufferWords)
 		t.writing = ts.sub.NewSimple(locks.Class{Name: "WRITER", Guards: "the output of a terminal"}, i)
 		t.reading = ts.sub.NewSimple(locks.Class{Name: "READER", Guards: "the typed lines of a terminal"}, i)
