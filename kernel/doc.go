@@ -18,7 +18,8 @@
 //
 // A lock may be taken only while all that are held stand on earlier lines. The
 // indentation shows what is really taken under what. The sleeping locks come
-// first, since a thread takes its code lock again when it wakes.
+// first, since a thread takes its code lock again when it wakes. It may ask for
+// one under a code lock all the same, because it drops that to sleep.
 //
 //	FS$FILE
 //	FS$DIRECTORY                 two: the upper first, then by number
