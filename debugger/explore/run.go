@@ -1,0 +1,55 @@
+package explore
+
+import (
+	"context"
+	"errors"
+
+	"github.com/smplab/smplab/hw"
+)
+
+// A Run is what came of one schedule.
+type Run struct {
+	Schedule Schedule
+	Faults   []hw.Fault // oldest first; none if all went well
+	Story    []Line     // the interleaving that led to the first
+	Digest   string     // the same whenever the run is repeated
+
+	steps int
+}
+
+// Replay makes the run of one schedule.
+func Replay(ctx context.Context, target Target, s Schedule) (Run, error) {
+	run, err := fly(ctx, target, s.pilot, nil)
+	if err != nil || len(run.Faults) == 0 {
+		return run, err
+	}
+	return tell(ctx, target, run)
+}
+
+// fly makes one run, and notes the schedule that its pilot took.
+func fly(ctx context.Context, target Target, newPilot func() *pilot, n *narrator) (Run, error) {
+	var p *pilot
+	run, err := target.run(ctx, func() *pilot {
+		p = newPilot()
+		return p
+	}, n)
+	if err != nil {
+		return Run{}, err
+	}
+	run.Schedule, run.steps = p.schedule, p.choices
+	return run, nil
+}
+
+var errNotRepeatable = errors.New("a run has failed, but went another way when it was repeated; " +
+	"make all variables inside Setup, and use no clock, map order or randomness of the host")
+
+// tell repeats a failed run with the details on that would slow a search down.
+func tell(ctx context.Context, target Target, failed Run) (Run, error) {
+	n := newNarrator(failed.Faults[0], target.timed())
+	run, err := fly(ctx, target, failed.Schedule.pilot, n)
+	if err == nil && (run.Digest != failed.Digest || len(run.Faults) == 0) {
+		return failed, errNotRepeatable
+	}
+	run.Story = n.story()
+	return run, err
+}

@@ -1,0 +1,128 @@
+// Package explore searches the schedules of a small program, or of the whole
+// kernel, for one on which it fails. A schedule says which CPU goes next, and
+// when each interrupt arrives, buffered store drains and device acts.
+//
+// Describe the program as a [Scenario] and give it to [Test], or to [Search].
+// A failure is shrunk, told as a short interleaving, and comes with the
+// [Schedule] that [Replay] repeats.
+//
+// Start reading at the example, then pilot.go for what a schedule means, and
+// search.go.
+package explore
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/smplab/smplab/debugger/check"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// defaultPatience is twenty clock ticks: room for several grace periods of RCU,
+// and for all the time that a schedule may skip.
+const defaultPatience = 4 * maxSkipped
+
+// A Scenario is a small program that ends by itself. Only Setup must be set.
+type Scenario struct {
+	Name    string
+	Summary string
+
+	CPUs    int            // 2 if 0
+	Memory  spec.Model     // [spec.SC] if empty
+	Machine spec.Machine   // [spec.Default] if zero
+	Spin    locks.SpinKind // of the locks from [World.Locks]; the default if zero
+	// Patience is how long it may run without ending or calling
+	// [hw.Context.Progress] before that is a hang. It is at least 4 million cycles.
+	Patience hw.Cycles
+	// Check has the checkers of package check watch each run.
+	Check bool
+
+	// Setup lays out the program's data on a fresh machine, and says what runs
+	// there. It is called for every run, on several goroutines at once, so it
+	// must change nothing outside the world that it is given.
+	Setup func(w *World)
+}
+
+// Boot builds the scenario's machine, for a caller that drives it with
+// [World.RunUntil] and closes it. A nil chooser runs it in time order. Checkers
+// are for the caller to attach.
+func (s Scenario) Boot(chooser hw.Chooser) (w *World, err error) {
+	name := cmp.Or(s.Name, "the scenario")
+	if s.Setup == nil {
+		return nil, fmt.Errorf("%s has no Setup", name)
+	}
+	w = &World{spin: s.Spin, patience: max(s.Patience, defaultPatience)}
+	w.Machine, err = hw.New(hw.Config{
+		CPUs: cmp.Or(s.CPUs, 2), Machine: s.Machine, Model: s.Memory, Seed: 1, Chooser: chooser, Patience: w.patience,
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			w, err = nil, fmt.Errorf("the Setup of %s panics at %s: %v", name, hw.CallSite(), cause)
+		}
+	}()
+	s.Setup(w)
+	if err := w.boot(); err != nil {
+		return nil, fmt.Errorf("%s %w", name, err)
+	}
+	return w, nil
+}
+
+func (s Scenario) timed() bool { return false }
+
+func (s Scenario) run(ctx context.Context, newPilot func() *pilot, n *narrator) (Run, error) {
+	var checker *check.Checker
+	if s.Check {
+		checker = check.New()
+	}
+	if checker != nil && n != nil {
+		// A checker gives source lines only for what it has found in the run before.
+		if _, err := s.runOnce(ctx, newPilot(), checker, nil); err != nil {
+			return Run{}, err
+		}
+	}
+	return s.runOnce(ctx, newPilot(), checker, n)
+}
+
+func (s Scenario) runOnce(ctx context.Context, p *pilot, checker *check.Checker, n *narrator) (run Run, err error) {
+	w, err := s.Boot(p)
+	if err != nil {
+		return run, err
+	}
+	defer w.Machine.Close()
+	var registry *lockstat.Registry
+	if w.scheme != nil {
+		registry = w.scheme.Registry()
+		registry.SkipSites = n == nil
+	}
+	if checker != nil {
+		checker.Attach(w.Machine, registry)
+	}
+	if n != nil {
+		n.attach(w.Machine, registry, p, w.scheduler != nil)
+	}
+
+	for !w.Done() && err == nil {
+		if err = ctx.Err(); err == nil {
+			err = w.RunUntil(w.Machine.Now() + stride)
+		}
+	}
+	if checker != nil {
+		run.Faults = checker.Findings()
+	}
+	if fault, ok := errors.AsType[*hw.Fault](err); ok {
+		run.Faults, err = append(run.Faults, *fault), nil
+	}
+	if p.choices == 0 && err == nil {
+		err = errors.New("the scenario runs nothing; its Setup must call OnCPUs, Thread or Machine.Boot")
+	}
+	run.Digest = fmt.Sprintf("%016x", w.Machine.Digest())
+	return run, err
+}

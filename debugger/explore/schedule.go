@@ -1,0 +1,87 @@
+package explore
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+)
+
+// maxTurns keeps the text of any schedule under 16 KB, so that it fits in an
+// argument on every host.
+const maxTurns = 1000
+
+// A Schedule decides every choice of a run. It is the usual order, and a list of
+// departures from that. The zero value is a scenario's usual order.
+type Schedule struct {
+	timed bool
+	turns []turn // by rising choice
+}
+
+// A turn is a departure: at a choice, counted from 0, another step is made than the usual one.
+type turn struct{ choice, step int }
+
+const (
+	cpuOrder  = "cpu"
+	timeOrder = "time"
+)
+
+// Departures returns how often the schedule departs from the usual order.
+func (s Schedule) Departures() int { return len(s.turns) }
+
+// String gives the text that [ParseSchedule] reads, such as "cpu:3.1,8.0".
+func (s Schedule) String() string {
+	text, separator := []byte(cpuOrder), ':'
+	if s.timed {
+		text = []byte(timeOrder)
+	}
+	for _, t := range s.turns {
+		text, separator = fmt.Appendf(text, "%c%d.%d", separator, t.choice, t.step), ','
+	}
+	return string(text)
+}
+
+// ParseSchedule reads the text of a schedule.
+func ParseSchedule(text string) (Schedule, error) {
+	order, list, departs := strings.Cut(strings.ToLower(strings.TrimSpace(text)), ":")
+	s := Schedule{timed: order == timeOrder}
+	if !s.timed && order != cpuOrder {
+		return Schedule{}, fmt.Errorf("a schedule starts with %q or %q, as in cpu:3.1,8.0; copy it whole from a replay line", cpuOrder, timeOrder)
+	}
+	if !departs {
+		return s, nil
+	}
+	for item := range strings.SplitSeq(list, ",") {
+		choiceText, stepText, _ := strings.Cut(item, ".")
+		choice, choiceErr := strconv.ParseUint(choiceText, 10, 31)
+		step, stepErr := strconv.ParseUint(stepText, 10, 16)
+		switch n := len(s.turns); {
+		case choiceErr != nil || stepErr != nil:
+			return Schedule{}, fmt.Errorf("departure %d of the schedule is %.20q, and should be two numbers such as 3.1; copy it whole from a replay line", n+1, item)
+		case n > 0 && int(choice) <= s.turns[n-1].choice:
+			return Schedule{}, fmt.Errorf("departure %d of the schedule is at choice %d, which is not after the one before", n+1, choice)
+		case n == maxTurns:
+			return Schedule{}, fmt.Errorf("a schedule has at most %d departures", maxTurns)
+		}
+		s.turns = append(s.turns, turn{int(choice), int(step)})
+	}
+	return s, nil
+}
+
+// Chooser returns a chooser that follows the schedule for one run. It passes
+// over a departure that does not fit the run, as after a change to the program.
+func (s Schedule) Chooser() hw.Chooser { return s.pilot() }
+
+func (s Schedule) pilot() *pilot {
+	left := s.turns
+	return newPilot(s.timed, func(p *pilot, steps []hw.Step, usual int) int {
+		if len(left) > 0 && left[0].choice < p.choices {
+			left = left[1:]
+		}
+		if len(left) > 0 && left[0].choice == p.choices && left[0].step < len(steps) {
+			return left[0].step
+		}
+		return usual
+	})
+}

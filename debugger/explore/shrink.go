@@ -1,0 +1,47 @@
+package explore
+
+import "slices"
+
+const (
+	shrinkSteps = 4_000_000 // that shrinking may take, over all its runs
+	shrinkRuns  = 1000      // of its last stage
+)
+
+// shrink replaces the failure by one of the same kind with fewer departures.
+//
+// It leaves out all of them, then each half, each quarter and so on. That can get
+// stuck, since leaving one out moves the choices of all later ones. So at last it
+// searches the schedules with fewer preemptions afresh.
+func (s *searcher) shrink() error {
+	s.wanted, s.steps = s.failure.Faults[0].Kind, 0
+	best := s.failure
+	defer func() { s.failure = best }()
+	try := func(turns []turn) error {
+		s.failure = nil
+		_, err := s.runAll(1, func(int) *pilot { return Schedule{s.target.timed(), turns}.pilot() })
+		if s.failure != nil {
+			best = s.failure
+		}
+		return err
+	}
+
+	for size := best.Schedule.Departures(); size > 0; size /= 2 {
+		for end := best.Schedule.Departures(); end > 0 && s.steps < shrinkSteps; {
+			turns, start := best.Schedule.turns, max(end-size, 0)
+			if err := try(slices.Concat(turns[:start], turns[end:])); err != nil {
+				return err
+			}
+			end = min(start, best.Schedule.Departures())
+		}
+	}
+
+	if best.Schedule.Departures() < 2 || s.target.timed() {
+		return nil
+	}
+	s.failure = nil
+	_, err := s.exhaust(min(shrinkRuns, shrinkSteps/max(s.length, best.steps)), best.Schedule.Departures()-1)
+	if s.failure != nil && s.failure.Schedule.Departures() < best.Schedule.Departures() {
+		best = s.failure
+	}
+	return err
+}

@@ -1,0 +1,69 @@
+package explore
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/sweep"
+)
+
+// A Target is what can be searched: a [Scenario], or a [Workload].
+type Target interface {
+	// timed reports whether its runs are so long that their usual order must be that of time.
+	timed() bool
+	// run makes one run, and tells n of it unless that is nil. It may have to
+	// make it twice, each time with a new pilot.
+	run(ctx context.Context, newPilot func() *pilot, n *narrator) (Run, error)
+}
+
+// Workload returns a run of the real kernel as a target, from boot to audit.
+// The search takes the place of the settings' Chooser and Hostile.
+func Workload(s sweep.Settings) Target { return workload{s} }
+
+type workload struct{ settings sweep.Settings }
+
+func (workload) timed() bool { return true }
+
+func (w workload) run(ctx context.Context, newPilot func() *pilot, n *narrator) (Run, error) {
+	s, watcher := w.settings, &kernelWatcher{narrator: n}
+	s.Hostile, s.Watchers = false, nil
+	s.Chooser = func() hw.Chooser {
+		watcher.pilot = newPilot()
+		return watcher.pilot
+	}
+	if n != nil {
+		s.Watchers = []sweep.Watcher{watcher}
+	}
+	record, err := sweep.Run(ctx, s)
+	run := Run{Digest: record.Digest}
+	for _, f := range record.Faults {
+		run.Faults = append(run.Faults, faultOf(f))
+	}
+	return run, err
+}
+
+// faultOf takes a record's fault apart. Its replay line lacks the schedule, and is dropped.
+func faultOf(f sweep.Fault) hw.Fault {
+	fault := hw.Fault{Kind: f.Kind}
+	report, _, _ := strings.Cut(f.Message, "\nreplay: ")
+	heading, message, _ := strings.Cut(report, ": ")
+	if _, err := fmt.Sscanf(heading, string(f.Kind)+" at cycle %d", &fault.At); err != nil {
+		message = report
+	}
+	fault.Message = message
+	return fault
+}
+
+type kernelWatcher struct {
+	narrator *narrator
+	pilot    *pilot
+}
+
+func (w *kernelWatcher) Attach(k *kernel.Kernel) {
+	w.narrator.attach(k.Machine(), k.Scheme().Registry(), w.pilot, true)
+}
+
+func (*kernelWatcher) Window(bool) {}

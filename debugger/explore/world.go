@@ -1,0 +1,157 @@
+package explore
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/sched"
+)
+
+// WrongResult is the fault of a scenario that fails a check of [World.AtEnd].
+const WrongResult hw.FaultKind = "wrong-result"
+
+const (
+	// stride is the time between two looks whether a scenario has ended.
+	stride hw.Cycles = 10_000
+	// lifetime is how many times its patience a scenario may last, whatever its progress.
+	lifetime = 16
+)
+
+// A World is one run of a scenario: a machine, and on demand locks and threads.
+// Its Setup starts it with one of [World.OnCPUs], [World.Thread] and [hw.Machine.Boot].
+type World struct {
+	Machine *hw.Machine
+
+	spin      locks.SpinKind
+	patience  hw.Cycles
+	scheme    *locks.Scheme
+	subsystem *locks.Subsystem
+	scheduler *sched.Scheduler
+
+	bodies  []func(*hw.Context)
+	threads []thread
+	checks  []func() error
+
+	spawned int
+	done    bool
+	fault   error
+}
+
+type thread struct {
+	name string
+	body func(*hw.Context)
+}
+
+// Scheme returns the world's locking, which is at the level fine.
+func (w *World) Scheme() *locks.Scheme {
+	if w.scheme == nil {
+		w.scheme = locks.NewScheme(w.Machine, locks.Granularity{}, w.spin)
+	}
+	return w.scheme
+}
+
+// Locks returns a subsystem, named TEST, to make locks with.
+func (w *World) Locks() *locks.Subsystem {
+	if w.subsystem == nil {
+		w.subsystem = w.Scheme().NewSubsystem("TEST")
+	}
+	return w.subsystem
+}
+
+// Scheduler returns the scheduler of the world's threads. Call it before [World.Locks].
+func (w *World) Scheduler() *sched.Scheduler {
+	if w.scheduler == nil {
+		if w.subsystem != nil {
+			panic("the scheduler must be there before the locks; call Scheduler first")
+		}
+		w.scheduler = sched.New(w.Scheme(), sched.Config{})
+	}
+	return w.scheduler
+}
+
+// OnCPUs runs the first body on CPU 0, the second on CPU 1 and so on, with no
+// scheduler and no clock. The run ends when all have returned.
+func (w *World) OnCPUs(bodies ...func(c *hw.Context)) { w.bodies = append(w.bodies, bodies...) }
+
+// Thread adds a thread. Threads are bound to the CPUs in turn, and the run ends
+// when all have exited. Call it, or [World.Scheduler], before [World.Locks].
+func (w *World) Thread(name string, body func(c *hw.Context)) {
+	w.Scheduler()
+	w.threads = append(w.threads, thread{name, body})
+}
+
+// AtEnd adds a check of the final state. It peeks at memory, and its error says what is wrong there.
+func (w *World) AtEnd(check func() error) { w.checks = append(w.checks, check) }
+
+func (w *World) boot() error {
+	switch cpus := w.Machine.CPUs(); {
+	case w.scheduler != nil && len(w.bodies) > 0:
+		return errors.New("has both a scheduler and code for bare CPUs; use Thread for all of it")
+	case len(w.bodies) > cpus:
+		return fmt.Errorf("needs %d CPUs, and has %d", len(w.bodies), cpus)
+	case len(w.bodies) > 0:
+		w.Machine.Boot(func(c *hw.Context) {
+			if c.CPU() < len(w.bodies) {
+				w.bodies[c.CPU()](c)
+			}
+		})
+	case len(w.threads) > 0:
+		w.Machine.Boot(w.dispatch)
+	}
+	return nil
+}
+
+func (w *World) dispatch(c *hw.Context) {
+	c.Pin()
+	for i := c.CPU(); i < len(w.threads); i += w.Machine.CPUs() {
+		t := w.threads[i]
+		if err := w.scheduler.Spawn(c, sched.Options{Name: t.name, Bound: true, CPU: c.CPU()}, t.body); err != nil {
+			c.Fault(hw.Misuse, "thread %s cannot start: %v", t.name, err)
+		}
+		w.spawned++
+	}
+	w.scheduler.Run(c)
+}
+
+// RunUntil is [hw.Machine.RunUntil], but also sees when the scenario has ended,
+// and then checks its final state. The error is a [*hw.Fault].
+func (w *World) RunUntil(t hw.Cycles) error {
+	for m := w.Machine; !w.done && m.Now() < t; {
+		// The looks fall on the same cycles wherever the caller stops.
+		look := (m.Now()/stride + 1) * stride
+		w.fault = m.RunUntil(min(t, look))
+		switch {
+		case w.fault != nil:
+			w.done = true
+		case m.Off() || m.Now() == look && w.threadsAreGone():
+			w.done, w.fault = true, w.checkResults()
+		case m.Now()/lifetime > w.patience:
+			w.done, w.fault = true, &hw.Fault{Kind: hw.Livelock, At: m.Now(),
+				Message: "the scenario makes progress, but does not end\nMake it smaller, or raise its Patience."}
+		}
+	}
+	return w.fault
+}
+
+// Done reports whether the run has ended, well or with a fault.
+func (w *World) Done() bool { return w.done }
+
+func (w *World) threadsAreGone() bool {
+	return len(w.threads) > 0 && w.spawned == len(w.threads) && w.scheduler.Threads() == 0 && w.scheduler.RCU().Idle()
+}
+
+func (w *World) checkResults() (fault error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			fault = &hw.Fault{Kind: hw.Panic, At: w.Machine.Now(), Message: fmt.Sprintf("the final check (%s): %v", hw.CallSite(), cause)}
+		}
+	}()
+	for _, check := range w.checks {
+		if err := check(); err != nil {
+			return &hw.Fault{Kind: WrongResult, At: w.Machine.Now(), Message: err.Error()}
+		}
+	}
+	return nil
+}
