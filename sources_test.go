@@ -1,0 +1,46 @@
+package smplab
+
+import (
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+func TestSourcesIsAFileSystem(t *testing.T) {
+	if err := fstest.TestFS(Sources(), "go.mod", "hw/engine.go", "kernel/internal/fs/fs.go"); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := fs.Stat(Sources(), "hw/engine_test.go"); err == nil {
+		t.Error("a test can be opened")
+	}
+}
+
+func TestSourcesHasEveryFileOfTheLayers(t *testing.T) {
+	layers := []string{"debugger", "hw", "internal", "kernel", "locks", "lockstat", "mpc", "sched", "vm"}
+	want := slices.DeleteFunc(filesOf(t, os.DirFS("."), layers...), func(name string) bool {
+		return !strings.HasSuffix(name, ".go") || isTest(name) || strings.Contains(name, "/testdata/")
+	})
+	if diff := cmp.Diff(want, filesOf(t, Sources(), layers...)); diff != "" {
+		t.Errorf("mend the patterns in sources.go (-on disk +embedded):\n%s", diff)
+	}
+}
+
+func filesOf(t *testing.T, tree fs.FS, folders ...string) (names []string) {
+	for _, folder := range folders {
+		err := fs.WalkDir(tree, folder, func(name string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() {
+				names = append(names, name)
+			}
+			return err
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	return names
+}
