@@ -20,12 +20,19 @@ var mix = Workload{
 	},
 	Load: func(p Values) int { return p["users"] * p["crowd"] },
 	Setup: func(j *Job) {
-		j.First(j.createSharedFiles)
+		users := j.Param("users") * j.Machine.CPUs()
+		j.First(func(u *kernel.User) {
+			j.createSharedFiles(u)
+			// Hundreds of shells that each made their own would queue for the root far into the window.
+			for id := range users {
+				j.OK(u, u.MakeDirectory(homeOf(id)))
+			}
+		})
 		j.Crowd(j.Machine.CPUs() / j.Param("crowd"))
-		j.Processes(j.Param("users")*j.Machine.CPUs(), func(u *kernel.User, id int) {
+		j.Processes(users, func(u *kernel.User, id int) {
 			heap, ok := j.mapPages(u, heapPages)
-			home := fmt.Sprint("user", id)
-			for ok && !j.OK(u, u.MakeDirectory(home)) {
+			home := homeOf(id)
+			for ok && !j.OK(u, makeDirectory(u, home)) {
 				ok = j.Running()
 			}
 			if !ok {
@@ -47,6 +54,8 @@ const (
 	touchPages  = 3
 	reportWords = 32
 )
+
+func homeOf(user int) string { return fmt.Sprint("user", user) }
 
 func sharedName(i int) string { return fmt.Sprint("shared", i) }
 
