@@ -8,7 +8,7 @@
 //
 // No two of its locks are held at once, and it calls no other subsystem.
 //
-// Start reading at dispatch.go, then sleep.go and policy.go.
+// Start reading at the example, then dispatch.go, sleep.go and policy.go.
 package sched
 
 import (
