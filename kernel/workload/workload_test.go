@@ -80,3 +80,19 @@ func TestEveryWorkloadSurvivesSmallTables(t *testing.T) {
 		run(t, s)
 	})
 }
+
+func TestPreemptionShortensTheLatenessOfAnUrgentThread(t *testing.T) {
+	wakeUp, err := workload.Named("wakeup")
+	if err != nil {
+		t.Fatal(err)
+	}
+	lateness := func(preempt string) float64 {
+		return run(t, sweep.Settings{Workload: wakeUp, CPUs: 2, Options: kernel.Options{"preempt": preempt}}).Samples[0].Mean
+	}
+	worst := lateness("none")
+	for _, preempt := range []string{"full", "points"} {
+		if late := lateness(preempt); late > worst/2 {
+			t.Errorf("with preempt=%s it is %.0f cycles late, and with none %.0f", preempt, late, worst)
+		}
+	}
+}
