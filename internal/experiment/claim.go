@@ -30,6 +30,14 @@ func above(n float64) bound {
 	return bound{"above " + exact(n), math.Nextafter(n, math.Inf(1)), math.Inf(1)}
 }
 
+func below(n float64) bound {
+	return bound{"below " + exact(n), math.Inf(-1), math.Nextafter(n, math.Inf(-1))}
+}
+
+func between(low, high float64) bound {
+	return bound{fmt.Sprintf("from %s to %s", exact(low), exact(high)), low, high}
+}
+
 func within(percent, of float64) bound {
 	return bound{fmt.Sprintf("%s, within %g%%", exact(of), percent), of * (1 - percent/100), of * (1 + percent/100)}
 }

@@ -26,7 +26,7 @@ var collapse = Experiment{
 		return on(sweep.Settings{Workload: builtIn("pagefault"), CPUs: cpus, Spin: spinKind(lock), Cycles: 5_000_000}, "opteron")
 	},
 
-	measures: []measure{pagesFaulted, {name: "Percentage of all cycles spent spinning", of: func(p point) float64 { return 100 * p.Share(p.Time.Spin) }}},
+	measures: []measure{pagesFaulted, spinning},
 	figures: []claim{{
 		says:     "The gain from MCS locks.",
 		quantity: "throughput of mcs over ticket, on 48 CPUs", expected: atLeast(3.5),

@@ -26,6 +26,16 @@ func All() []Experiment {
 		herd,
 		optimism,
 		interconnect,
+		organisation,
+		granularity,
+		upOverhead,
+		bigBox,
+		findLockPage,
+		streams,
+		affinity,
+		steering,
+		latency,
+		journal,
 	}
 }
 

@@ -3,10 +3,12 @@ package experiment
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/lockstat"
 )
 
 // A grid is the records of all of an experiment's runs.
@@ -46,6 +48,28 @@ func (p point) sample(name string) workload.Sample {
 		panic(fmt.Sprintf("workload %s has no sample %q", p.Config.Workload, name))
 	}
 	return p.Samples[i]
+}
+
+// locks adds up the counts of the locks whose names start with a prefix.
+func (p point) locks(prefix string) (sum lockstat.Counts) {
+	for _, l := range p.Locks {
+		if strings.HasPrefix(l.Name, prefix) {
+			sum.Requests, sum.Blocked, sum.Hold = sum.Requests+l.Requests, sum.Blocked+l.Blocked, sum.Hold+l.Hold
+		}
+	}
+	return sum
+}
+
+var (
+	spinning = measure{name: "Percentage of all cycles spent spinning", of: func(p point) float64 { return 100 * p.Share(p.Time.Spin) }}
+	idling   = measure{name: "Percentage of all cycles spent idle", of: func(p point) float64 { return 100 * p.Share(p.Time.Idle) }}
+)
+
+// held is the measure of how busy some locks are.
+func held(prefix, what string) measure {
+	return measure{name: "Percentage of the time that " + what + " is held", of: func(p point) float64 {
+		return 100 * float64(p.locks(prefix).Hold) / float64(p.Cycles)
+	}}
 }
 
 func perOp[N int64 | hw.Cycles](p point, n N) float64 { return float64(n) / float64(p.Ops) }

@@ -21,6 +21,8 @@ func must[T any](v T, err error) T {
 
 func builtIn(name string) workload.Workload { return must(workload.Named(name)) }
 
+func level(name string) locks.Granularity { return locks.Granularity{Level: locks.Level(name)} }
+
 func spinKind(name string) locks.SpinKind {
 	return must(choice.By("spin lock", name, locks.SpinKinds(), func(k locks.SpinKind) string { return k.Name }))
 }
