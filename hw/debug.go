@@ -5,12 +5,22 @@ import "runtime"
 // This file is what a debugger needs beyond observers and peeks.
 
 // StopSoon is for an observer. It has the current [Machine.RunUntil] return as
-// if it had been asked to run until the cycle after at, which is that of an event.
+// if it had been asked to run until [Machine.StopAfter] of at.
 func (m *Machine) StopSoon(at Cycles) {
-	m.until = min(m.until, max(at, m.now)+1)
+	m.until = min(m.until, m.StopAfter(at))
 	if m.running != nil {
 		m.running.setLimit()
 	}
+}
+
+// StopAfter is for an observer. It returns the first cycle that
+// [Machine.RunUntil] can stop at with the current event behind it. At is the
+// time of that event, or for an access the time when it began.
+func (m *Machine) StopAfter(at Cycles) Cycles {
+	if m.config.Chooser != nil {
+		return m.front + 1 // a step is never cut short
+	}
+	return max(at, m.now) + 1
 }
 
 // Freeze holds a CPU where it is, or lets it go on. Its store buffer still
@@ -18,7 +28,8 @@ func (m *Machine) StopSoon(at Cycles) {
 func (m *Machine) Freeze(cpu int, frozen bool) {
 	p := m.cpus[cpu]
 	if p.frozen = frozen; p.context != nil {
-		m.queue.set(cpu, max(p.readyAt(), m.now))
+		p.clock = max(p.clock, m.clock()) // it cannot make up for lost time
+		m.queue.set(cpu, p.readyAt())
 	}
 }
 

@@ -20,7 +20,7 @@ func (m *Machine) RunUntil(t Cycles) error {
 	defer func() { m.stepping = false }()
 	for m.fault == nil && m.booted > 0 {
 		next := m.queue.first()
-		if max(next.time(), m.now) >= m.until {
+		if m.front = max(next.time(), m.now); m.front >= m.until {
 			return nil
 		}
 		if m.config.Chooser != nil {

@@ -1,6 +1,10 @@
 package hw
 
-import "github.com/smplab/smplab/internal/memsys"
+import (
+	"slices"
+
+	"github.com/smplab/smplab/internal/memsys"
+)
 
 // An Event is something that an observer can be told of. Observers cost no
 // emulated cycle, and must make no emulated operation.
@@ -11,6 +15,7 @@ type Event struct {
 	Polled  bool       // of Accessed: it is one try of a busy-wait
 	Words   int        // of Accessed and Issuing: how many, from Addr on
 	At      Cycles
+	Began   Cycles // of Accessed, which is over at At
 	CPU     int
 	Context *Context // nil for Cohered
 	Addr    Addr
@@ -34,6 +39,8 @@ const (
 	LeftInterrupt // of level Value
 	EnteredUser   // mode
 	UsedRegister  // of a device: Access says how, and Value with what
+	PageFaulted   // on the virtual address Value; Access says how
+	ChangedMode   // the CPU's cycles are booked as the [Mode] Value from now on
 
 	// SoftwareEvent is the first kind that the layers above may define.
 	SoftwareEvent EventKind = 16
@@ -58,10 +65,17 @@ const (
 // A Move is one MESI message, one transition, or the queueing of an invalidation.
 type Move = memsys.Event
 
-// Observe has observer called for every event of a kind.
-func (m *Machine) Observe(kind EventKind, observer func(Event)) {
-	m.observers[kind] = append(m.observers[kind], observer)
-	if kind == Cohered {
+// Observe has observer called for every event of a kind, until stop is called.
+func (m *Machine) Observe(kind EventKind, observer func(Event)) (stop func()) {
+	m.setObservers(kind, append(m.observers[kind], &observer))
+	return func() {
+		m.setObservers(kind, slices.DeleteFunc(slices.Clone(m.observers[kind]), func(o *func(Event)) bool { return o == &observer }))
+	}
+}
+
+func (m *Machine) setObservers(kind EventKind, observers []*func(Event)) {
+	m.observers[kind], m.mem.Trace = observers, nil
+	if m.Observed(Cohered) {
 		m.mem.Trace = m.emitMove
 	}
 	for _, p := range m.cpus {
@@ -81,7 +95,7 @@ func (c *Context) Emit(kind EventKind, value uint64) {
 
 func (m *Machine) emit(e Event) {
 	for _, observer := range m.observers[e.Kind] {
-		observer(e)
+		(*observer)(e)
 	}
 }
 

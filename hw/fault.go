@@ -62,6 +62,7 @@ func (c *Context) fail(kind FaultKind, what string) {
 	switch {
 	case m.failing == nil:
 		m.failing, m.failed = &Fault{kind, p.clock, fmt.Sprintf("cpu %d, in %s (%s): %s", p.id, c.name, CallSite(), what)}, c
+		m.failedAfter = p.accesses
 		if m.onFault != nil && c.cpu == p && !p.speculating {
 			m.onFault(c, m.failing)
 		}
@@ -99,9 +100,17 @@ func (s Site) String() string {
 	}
 }
 
+var ownFolder = func() string {
+	_, file, _, _ := runtime.Caller(0)
+	return path.Dir(file)
+}()
+
 func isMechanism(f runtime.Frame) bool {
 	if strings.HasSuffix(f.File, "_test.go") {
 		return false
+	}
+	if path.Dir(f.File) == ownFolder {
+		return true // an inlined closure has the name of its caller's package
 	}
 	for _, pkg := range []string{"/smplab/hw.", "/smplab/locks.", "/smplab/lockstat.", "/smplab/sched.", "/smplab/debugger/check.", "/smplab/debugger/explore."} {
 		if strings.Contains(f.Function, pkg) {

@@ -176,14 +176,14 @@ func (p *cpu) finish(kind AccessKind, a Addr, v uint64, done int64) {
 }
 
 func (p *cpu) finishWords(kind AccessKind, a Addr, words int, first uint64, done int64) {
-	end := Cycles(done)
+	began, end := p.clock, Cycles(done)
 	if kind == Atomic && p.m.config.Model == spec.TSO {
 		end += max(p.settled-p.clock, 0) // it began only when its CPU's stores were done
 	}
 	p.retire(a, first, end)
 	if p.m.Observed(Accessed) {
 		p.m.emit(Event{
-			Kind: Accessed, At: p.clock, CPU: p.id, Context: p.context, Access: kind, Addr: a, Words: words, Value: first,
+			Kind: Accessed, At: p.clock, Began: began, CPU: p.id, Context: p.context, Access: kind, Addr: a, Words: words, Value: first,
 			Marked: p.speculating || kind == Load && (p.context.racy || p.inst.code == opLoadLinked), Polled: p.inst.code == opSpin,
 		})
 	}

@@ -52,6 +52,7 @@ type Machine struct {
 	// The engine.
 	queue    queue
 	now      Cycles // of the step being made
+	front    Cycles // what RunUntil compared with until before that step; a chooser may pick a later one
 	until    Cycles // where this call of RunUntil stops, or the last one stopped
 	quantum  Cycles // how far a CPU that only hits may run ahead of the next
 	stepping bool   // inside RunUntil
@@ -63,9 +64,10 @@ type Machine struct {
 	fault    *Fault
 
 	// A fault whose context is still in its panic routine.
-	failing *Fault
-	failed  *Context
-	onFault func(*Context, *Fault)
+	failing     *Fault
+	failed      *Context
+	failedAfter int64 // so many accesses of its CPU
+	onFault     func(*Context, *Fault)
 
 	// Memory, by name and by type.
 	top     Addr
@@ -80,7 +82,7 @@ type Machine struct {
 	ipis        int64
 
 	watchdog  watchdog
-	observers [numEventKinds][]func(Event)
+	observers [numEventKinds][]*func(Event)
 	locals    int
 }
 

@@ -21,11 +21,11 @@ const (
 
 // A region is one allocation, with what it takes to name every word in it.
 type region struct {
-	name   string
-	start  Addr
-	stride int           // bytes from one element to the next; 0 if there is only one
-	layout *layout       // of an element; nil for raw words
-	items  reflect.Value // the slice of the elements' Go values
+	name       string
+	start, end Addr
+	stride     int           // bytes from one element to the next; 0 if there is only one
+	layout     *layout       // of an element; nil for raw words
+	items      reflect.Value // the slice of the elements' Go values
 }
 
 // allocate reserves zeroed memory that shares no cache line with any other.
@@ -35,6 +35,7 @@ func (m *Machine) allocate(r region, bytes, align int) Addr {
 		panic(fmt.Sprintf("%s needs %d bytes, but emulated memory is limited to %d in all", r.name, bytes, maxMemory))
 	}
 	r.start, m.top = Addr(start), Addr(start+max(bytes, WordBytes))
+	r.end = m.top
 	m.regions = append(m.regions, r)
 	m.mem.Grow(m.top)
 	return r.start

@@ -25,6 +25,9 @@ func (c *Context) SetMode(mode Mode) (old Mode) {
 }
 
 func (p *cpu) setMode(mode Mode) {
+	if p.m.Observed(ChangedMode) {
+		p.m.emit(Event{Kind: ChangedMode, At: p.clock, CPU: p.id, Context: p.context, Value: uint64(mode)})
+	}
 	a := &p.account
 	if p.clock <= p.m.until {
 		a.book(p.clock, mode)

@@ -57,6 +57,7 @@ func (u *User) run(program Program) (status int) {
 // trap enters the kernel.
 func (u *User) trap() *hw.Context {
 	u.c.SetMode(hw.Kernel)
+	u.c.Emit(Trapped, 0)
 	u.k.sched.EnterKernel(u.c)
 	u.c.Compute(cost.Trap)
 	return u.c

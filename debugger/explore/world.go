@@ -127,6 +127,8 @@ func (w *World) RunUntil(t hw.Cycles) error {
 			w.done = true
 		case m.Off() || m.Now() == look && w.threadsAreGone():
 			w.done, w.fault = true, w.checkResults()
+		case m.Now() < min(t, look):
+			return nil // an observer has stopped it
 		case m.Now()/lifetime > w.patience:
 			w.done, w.fault = true, &hw.Fault{Kind: hw.Livelock, At: m.Now(),
 				Message: "the scenario makes progress, but does not end\nMake it smaller, or raise its Patience."}

@@ -67,6 +67,8 @@ type runner struct {
 	k        *kernel.Kernel
 	job      *workload.Job
 	record   Record
+	// pause, if set, has the driver of a [Course] run the machine to a cycle.
+	pause func(until hw.Cycles) error
 }
 
 func (r *runner) registry() *lockstat.Registry { return r.k.Scheme().Registry() }
@@ -142,20 +144,27 @@ func run(ctx context.Context, s Settings, checker Checker, skipSites bool) (Reco
 	}
 	defer r.m.Close()
 	r.ctx, r.registry().SkipSites = ctx, skipSites
+	return r.conduct(checker)
+}
 
+// conduct takes a booted machine through all phases.
+func (r *runner) conduct(checker Checker) (Record, error) {
 	if checker != nil {
 		checker.Attach(r.m, r.registry())
 	}
-	for _, watcher := range s.Watchers {
+	for _, watcher := range r.settings.Watchers {
 		watcher.Attach(r.k)
 	}
 
-	err = r.warmUp()
+	err := r.warmUp()
 	w := r.openWindow()
 	if err == nil {
 		err = r.measure(w.start)
 	}
 	r.closeWindow(w)
+	if err == nil && r.pause != nil {
+		err = r.pause(hw.Never)
+	}
 	if err == nil {
 		err = r.windUp()
 	}
@@ -179,11 +188,15 @@ func run(ctx context.Context, s Settings, checker Checker, skipSites bool) (Reco
 
 // advance runs the machine to a cycle, or until done says so.
 func (r *runner) advance(to hw.Cycles, done func() bool) error {
+	runUntil := r.m.RunUntil
+	if r.pause != nil {
+		runUntil = r.pause
+	}
 	for r.m.Now() < to && (done == nil || !done()) {
 		if err := r.ctx.Err(); err != nil {
 			return err
 		}
-		if err := r.m.RunUntil(min(to, r.m.Now()+stride)); err != nil {
+		if err := runUntil(min(to, r.m.Now()+stride)); err != nil {
 			return err
 		}
 	}

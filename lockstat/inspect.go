@@ -1,0 +1,50 @@
+package lockstat
+
+import "github.com/smplab/smplab/hw"
+
+// This file is what a debugger can look at. None of it changes anything.
+
+// A Claim is one context's hold on a lock, or its request for one.
+type Claim struct {
+	Context *hw.Context
+	Lock    *Lock
+	Mode    Mode
+	Waiting bool
+	Elided  bool      // the locking level leaves the lock out
+	Since   hw.Cycles // it was requested, or else acquired
+	Site    hw.Site
+}
+
+func (h *holder) claim(held *hold) Claim {
+	return Claim{h.context, held.lock, held.mode, held.waiting, held.elided, held.since, held.site}
+}
+
+// Claims returns all holds and requests. Those of one context stand together, oldest first.
+func (r *Registry) Claims() (claims []Claim) {
+	for _, h := range r.holders {
+		for i := range h.holds {
+			claims = append(claims, h.claim(&h.holds[i]))
+		}
+	}
+	return claims
+}
+
+// Blocked reports whether c waits for a lock that it has found held.
+func (r *Registry) Blocked(c *hw.Context) bool {
+	wanted := r.holder.Of(c).wanted()
+	return wanted != nil && wanted.blocked
+}
+
+// A Link is one context of a deadlock. It holds what the one before it wants.
+type Link struct{ Holds, Wants Claim }
+
+// Cycle returns contexts that wait for each other's locks, or nil.
+func (r *Registry) Cycle() (cycle []Link) {
+	for i := 0; i < len(r.holders) && cycle == nil; i++ {
+		for _, step := range r.pathTo(r.holders[i], r.holders[i], nil) {
+			h := step.holder
+			cycle = append(cycle, Link{h.claim(&h.holds[step.held]), h.claim(h.wanted())})
+		}
+	}
+	return cycle
+}

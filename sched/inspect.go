@@ -1,0 +1,42 @@
+package sched
+
+import "github.com/smplab/smplab/hw"
+
+// This file is what a debugger can look at between runs. It takes no lock, and
+// survives corrupt lists.
+
+// A ThreadState is one thread as it stands.
+type ThreadState struct {
+	Slot     int
+	Context  *hw.Context
+	Asleep   bool
+	Priority Priority
+	Bound    int // its CPU, or -1
+	LastCPU  int // -1 before its first run
+}
+
+// ThreadStates returns the threads that exist, by rising slot.
+func (s *Scheduler) ThreadStates() (threads []ThreadState) {
+	for slot, t := range s.threads.All() {
+		if state := t.state.Peek(s.m); state != unused {
+			threads = append(threads, ThreadState{slot, t.context, state == asleep, t.priority.Peek(s.m), t.bound.Peek(s.m), t.lastCPU.Peek(s.m)})
+		}
+	}
+	return threads
+}
+
+// RunQueues returns the slots of the threads in each CPU's queue, and last in the
+// one that all share. A list that runs in a circle ends with the slot that repeats.
+func (s *Scheduler) RunQueues() [][]int {
+	queues := make([][]int, s.queues.Len())
+	for i, q := range s.queues.All() {
+		seen := map[*Thread]int{}
+		for t := q.head.Peek(s.m); t != nil; t = t.next.Peek(s.m) {
+			queues[i] = append(queues[i], t.Index())
+			if seen[t]++; seen[t] > 1 {
+				break
+			}
+		}
+	}
+	return queues
+}
