@@ -63,16 +63,8 @@ func (r Result) table(m measure) string {
 }
 
 func (r Result) chart(m measure, colour bool) string {
-	var curves []report.Series
-	for _, series := range r.seriesOf(m) {
-		curve := report.Series{Name: series}
-		for _, x := range r.grid.axis {
-			curve.X, curve.Y = append(curve.X, float64(x)), append(curve.Y, m.of(r.grid.at(series, x)))
-		}
-		curves = append(curves, curve)
-	}
 	axis := r.experiment.axis
-	return report.Chart(curves, report.ChartOptions{XLabel: axis.name, YLabel: m.name, LogX: axis.log, LogY: m.log, Colour: colour})
+	return report.Chart(r.curves(m), report.ChartOptions{XLabel: axis.name, YLabel: m.name, LogX: axis.log, LogY: m.log, Colour: colour})
 }
 
 func verdicts(list []Verdict, yes, no, expected string) string {

@@ -16,7 +16,10 @@ func thin(r sweep.Record) bool { return !failed(r) && r.Ops < fewOps }
 
 // describe lists the given settings of a run, and those that no sweep varies.
 func describe(c sweep.Config, shown []setting) string {
-	var words []string
+	return paragraph(strings.Join(settingWords(c, shown), " "))
+}
+
+func settingWords(c sweep.Config, shown []setting) (words []string) {
 	for _, s := range shown {
 		words = append(words, s.flag+"="+s.of(c))
 	}
@@ -29,7 +32,7 @@ func describe(c sweep.Config, shown []setting) string {
 	if words = append(words, fmt.Sprint("seed=", c.Seed)); c.Hostile {
 		words = append(words, "hostile")
 	}
-	return paragraph(strings.Join(words, " "))
+	return words
 }
 
 // Caveats returns the reasons to doubt the figures of the runs, if there are any.
