@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/smplab/smplab/debugger/gallery"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/choice"
@@ -34,6 +35,7 @@ var listKinds = []listKind{
 	{"machines", listOf(machine.Builtins, func(m spec.Machine) report.Entry { return report.Entry{Name: m.Name, Summary: m.Summary} })},
 	{"locks", lockEntries},
 	{"experiments", listOf(experiment.All, experimentEntry)},
+	{"bugs", listOf(gallery.All, bugEntry)},
 	{"options", listOf(kernel.AllOptions, optionEntry)},
 	{"benchmarks", listOf(bench.All, workloadEntry)},
 }

@@ -16,6 +16,7 @@ import (
 func newRunCommand() *cobra.Command {
 	var boot bootFlags
 	var format formatFlags
+	var record sweep.Record
 	cmd := &cobra.Command{
 		Use:   "run [WORKLOAD]",
 		Short: "Make one run, and show where its cycles went",
@@ -32,6 +33,7 @@ cycles went, the hottest locks, and what limits the run.`,
 			if err != nil {
 				return err
 			}
+			record = r
 			runs := []sweep.Record{r}
 			return format.print(cmd, results{
 				text: func() string { return report.Run(r) },
@@ -42,6 +44,7 @@ cycles went, the hottest locks, and what limits the run.`,
 	}
 	boot.addForOne(cmd)
 	format.add(cmd)
+	new(saveFlag).addToRun(cmd, &boot, &record)
 	return cmd
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -54,7 +55,13 @@ func (n *narrator) attach(m *hw.Machine, registry *lockstat.Registry, p *pilot, 
 			}
 		})
 	}
-	on(hw.Issuing, func(e hw.Event) { n.sites[e.Context] = hw.CallSite() })
+	on(hw.Issuing, func(e hw.Event) {
+		site := hw.CallSite()
+		if _, known := n.names[e.Addr]; !known && isScheduler(site) {
+			n.names[e.Addr] = ""
+		}
+		n.sites[e.Context] = site
+	})
 	on(hw.Accessed, n.onAccess)
 	on(hw.UsedRegister, func(e hw.Event) {
 		format := "reads a device register: %d"
@@ -108,16 +115,20 @@ func (n *narrator) onAccess(e hw.Event) {
 }
 
 func (n *narrator) onLock(e hw.Event, l *lockstat.Lock) {
-	verb := "takes "
-	switch {
-	case l.Class().Subsystem == "SCHED" || e.Kind == lockstat.Requested && !l.Busy():
+	if l.Class().Subsystem == "SCHED" {
 		return
-	case e.Kind == lockstat.Requested:
-		verb = "waits for "
-	case e.Kind == lockstat.Released:
+	}
+	name, verb := l.String(), "asks for "
+	switch e.Kind {
+	case lockstat.Acquired:
+		if last := len(n.notes) - 1; last >= 0 && n.notes[last].Who == who(e) && n.notes[last].What == verb+name {
+			n.notes = n.notes[:last] // nothing has come between
+		}
+		verb = "takes "
+	case lockstat.Released:
 		verb = "releases "
 	}
-	n.add(e, l.String(), verb+l.String(), hw.CallSite())
+	n.add(e, name, verb+name, hw.CallSite())
 }
 
 // stepWords tell of a step, by its kind and its news. What is usual goes unsaid.
@@ -145,11 +156,14 @@ func (n *narrator) onStep(s hw.Step, news stepNews) {
 }
 
 func (n *narrator) add(e hw.Event, about, what string, site hw.Site) {
-	who := fmt.Sprint("cpu ", e.CPU)
+	n.append(note{Line: Line{who(e), what, site.String()}, about: about})
+}
+
+func who(e hw.Event) string {
 	if name := e.Context.Name(); !strings.HasPrefix(name, "boot/") {
-		who += ", " + name
+		return fmt.Sprintf("cpu %d, %s", e.CPU, name)
 	}
-	n.append(note{Line: Line{who, what, site.String()}, about: about})
+	return fmt.Sprint("cpu ", e.CPU)
 }
 
 func (n *narrator) append(e note) {
@@ -165,6 +179,21 @@ func (n *narrator) append(e note) {
 
 var module = path.Dir(reflect.TypeFor[locks.Spin]().PkgPath())
 
+// isScheduler reports whether the scheduler is what uses the hardware at a site.
+func isScheduler(site hw.Site) bool {
+	for frames, more := runtime.CallersFrames(site[:]), true; more; {
+		var f runtime.Frame
+		f, more = frames.Next()
+		switch folder := path.Base(path.Dir(f.File)); {
+		case strings.HasPrefix(f.Function, module+"/sched."):
+			return true
+		case !slices.Contains([]string{"explore", "hw", "locks", "freelist"}, folder), strings.HasSuffix(f.File, "_test.go"):
+			return false
+		}
+	}
+	return false
+}
+
 // nameOf returns the name of a word, or "" if it is part of a mechanism.
 func (n *narrator) nameOf(a hw.Addr) string {
 	name, known := n.names[a]
@@ -172,9 +201,6 @@ func (n *narrator) nameOf(a hw.Addr) string {
 		return name
 	}
 	name = n.m.NameOf(a)
-	if strings.HasPrefix(name, "threadpool") || strings.HasPrefix(name, "runningat") {
-		name = ""
-	}
 	for f := range n.m.Fields(a) {
 		switch strings.TrimPrefix(f.In.PkgPath(), module) {
 		case "/locks", "/sched", "/mpc":

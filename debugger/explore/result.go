@@ -44,10 +44,11 @@ func (c Coverage) String() string {
 func (r Result) String() string {
 	var b strings.Builder
 	if r.Failure != nil {
-		fmt.Fprintf(&b, "Run %d fails (%s). Its schedule has %s from the usual order",
-			r.Runs, r.Covered[len(r.Covered)-1].Strategy, counted(r.Failure.Schedule.Departures(), "departure"))
-		if r.Unshrunk > r.Failure.Schedule.Departures() {
-			fmt.Fprintf(&b, ",\nshrunk from %d", r.Unshrunk)
+		departures := r.Failure.Schedule.Departures()
+		fmt.Fprintf(&b, "Run %d fails (%s), with %s from the usual order",
+			r.Runs, r.Covered[len(r.Covered)-1].Strategy, counted(departures, "departure"))
+		if r.Unshrunk > departures {
+			fmt.Fprintf(&b, ", shrunk from %d", r.Unshrunk)
 		}
 		return b.String() + ".\n\n" + r.Failure.String()
 	}

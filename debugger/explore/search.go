@@ -33,14 +33,14 @@ func Strategies() []Strategy { return []Strategy{All, Exhaustive, PCT, Random} }
 
 const (
 	scenarioRuns = 2000
-	workloadRuns = 12
+	workloadRuns = 40
 	batchSize    = 256 // runs that are handed to the host's cores at once
 )
 
 // Options say how to search. The zero value is the default.
 type Options struct {
 	Strategy Strategy
-	Runs     int // the budget; if 0, 2000 for a scenario and 12 for a workload
+	Runs     int // the budget; if 0, 2000 for a scenario and 40 for a workload
 	Seed     uint64
 	// Preemptions is the most that Exhaustive puts in a schedule. If 0, it goes on while there are runs left.
 	Preemptions int

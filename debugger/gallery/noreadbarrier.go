@@ -15,7 +15,7 @@ var noReadBarrier = Bug{
 		n := hw.NewVar[notice](w.Machine, "notice")
 		read := either(fixed, n.read, n.readMended)
 		w.OnCPUs(func(c *hw.Context) {
-			n.text.Glance(c) // only a line that is cached can be stale
+			n.text.Glance(c) // only a line that both caches share can go stale
 			read(c)
 		}, n.post)
 		expect(w, n.seen, 42)
@@ -31,7 +31,7 @@ type notice struct {
 }
 
 func (n *notice) post(c *hw.Context) {
-	n.text.Store(c, 42)
+	n.text.Bump(c, 42)
 	c.WriteBarrier() // pairs with readMended
 	n.posted.Store(c, true)
 }
