@@ -20,6 +20,7 @@ func (k *Kernel) Inspect() Audit { return k.audit(false) }
 // left, it also checks that nothing has leaked. It is called between runs, and
 // fails as [Kernel.SetLocking] does.
 func (k *Kernel) Audit() (found Audit, err error) {
+	//vet:owned by the one CPU that works while the others are stopped
 	err = k.Stopped(func(*hw.Context) { found = k.audit(k.sched.Threads() == 0) })
 	return found, err
 }

@@ -93,6 +93,7 @@ func New(m *hw.Machine, config Config) (*Kernel, error) {
 // panic stops the other CPUs, as AIX does, and names any that do not answer.
 func (k *Kernel) panic(c *hw.Context, f *hw.Fault) {
 	if silent := k.calls.StopOthers(c); silent.Len() > 0 {
+		//vet:note the report of a machine that has failed
 		f.Message += fmt.Sprintf("\nNo answer to the stop came from cpu %v: calls are masked there, or it has failed too.", slices.Collect(silent.All()))
 	}
 }

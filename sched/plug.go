@@ -27,7 +27,7 @@ type NewRunQueues func(sub *locks.Subsystem, threads int) RunQueues
 type plugged struct {
 	*Scheduler
 	queues RunQueues
-	given  []bool // by thread; an observer's note
+	given  []bool //vet:note by thread, to catch queues that break their promises
 }
 
 func (s plugged) add(c *hw.Context, t *Thread, cpu int) {

@@ -52,7 +52,7 @@ type Scheduler struct {
 	gate      *gate
 	offline   *hw.CPUMask // changes only at the gate
 
-	stats Stats
+	stats Stats //vet:note counts for the report
 }
 
 // A cpu is the scheduler's data for one CPU, and is used by no other.

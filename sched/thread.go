@@ -43,13 +43,13 @@ type Thread struct {
 	wakeAt    hw.Word[hw.Cycles]
 	timerNext hw.Ref[Thread]
 
-	// Its registers.
+	//vet:owned its registers, which others touch only while it is off its CPU
 	context    *hw.Context
 	leaving    reason
 	attachment Attachment
 	visit      visit
 
-	// An observer's notes.
+	//vet:note for statistics and reports
 	ready   waitNote
 	sleptAt hw.Site
 }

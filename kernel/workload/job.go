@@ -24,6 +24,8 @@ type Job struct {
 	checks   []func() error
 
 	stopping bool
+
+	//vet:note counts for the report
 	ops      []int64 // by CPU
 	refused  int64
 	samplers []*Sampler

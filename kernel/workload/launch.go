@@ -27,7 +27,7 @@ func Launch(k *kernel.Kernel, w Workload, params Values) (*Job, error) {
 		}
 		return 0
 	}
-	var startErr error
+	var startErr error //vet:owned by the one CPU that works while the others are stopped
 	if err := k.Stopped(func(c *hw.Context) {
 		_, startErr = k.Start(c, sched.Options{Name: "launcher", Priority: sched.High}, launcher)
 	}); err != nil {

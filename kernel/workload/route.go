@@ -14,7 +14,8 @@ var routing = Workload{
 	},
 	Setup: func(j *Job) {
 		writes := j.Param("writes")
-		networks := 0 // as many as there is room for; fixed before the other CPUs start
+		//vet:owned by the first process, which ends before the other CPUs start
+		networks := 0 // as many as there is room for
 		j.First(func(u *kernel.User) {
 			for networks < j.Param("networks") && j.OK(u, u.SetRoute(networkRoute(networks, 0))) {
 				networks++

@@ -4,6 +4,8 @@ import "math/bits"
 
 // A Sampler collects values that a workload measures, such as latencies. It
 // keeps a histogram, so its size does not grow with the run.
+//
+//vet:note no emulated code reads it
 type Sampler struct {
 	name            string
 	count, sum, max int64

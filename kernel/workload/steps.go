@@ -15,6 +15,8 @@ func thinkParam(mean int) Param {
 }
 
 // A thinker works for random times, so that programs do not march in step.
+//
+//vet:owned each thread makes its own
 type thinker struct {
 	hw.Rand
 	mean hw.Cycles

@@ -11,7 +11,8 @@ import (
 // holds by default. A row says which it is, and how often it has been updated.
 type table struct {
 	*Job
-	rows int // as many as there is room for; fixed before the other CPUs start
+	//vet:owned by the first process, which ends before the other CPUs start
+	rows int // as many as there is room for
 }
 
 const (

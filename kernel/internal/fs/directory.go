@@ -153,7 +153,7 @@ func markRemoved(c *hw.Context, ip *inode) (err error) {
 	if ip.kind.Load(c) != directory {
 		return nil
 	}
-	ip.directory.Acquire(c)
+	ip.directory.Acquire(c) //vet:ordered its parent is held, and the upper comes first
 	if ip.entries.Load(c) == 0 {
 		ip.entries.Store(c, -1)
 	} else {
@@ -175,7 +175,7 @@ func (fs *FS) Rename(c *hw.Context, from, to string) error {
 			}
 			first, second := inLockOrder(c, source, target)
 			if first.directory.Acquire(c); second != first {
-				second.directory.Acquire(c)
+				second.directory.Acquire(c) //vet:ordered by inLockOrder
 			}
 			unused, replaced, err := fs.renameLocked(c, source, old, target, n, spare)
 			if second != first {

@@ -30,7 +30,7 @@ type pluggedCache struct {
 	turns   *hw.Table[hw.Int] // atomic, by block: how often it has come to a buffer
 	filled  *hw.Table[hw.Int] // by buffer, under its lock: at which of those turns
 
-	// An observer's notes, to catch an index that breaks its promises.
+	//vet:note kept to catch an index that breaks its promises.
 	users   []int       // by buffer
 	blocks  []int       // by buffer: what it was last held for
 	holding map[int]int // by block: the buffer that was last held for it
