@@ -1,11 +1,11 @@
 package experiment
 
 import (
-	"encoding/csv"
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
+
+	"github.com/smplab/smplab/internal/csvtext"
 )
 
 // CSV returns the tables, with a row for each run and a column for each
@@ -24,9 +24,7 @@ func (r Result) CSV() string {
 		}
 		rows = append(rows, append(row, run.Command))
 	}
-	var b strings.Builder
-	_ = csv.NewWriter(&b).WriteAll(rows) // a Builder takes every write
-	return b.String()
+	return csvtext.Of(rows)
 }
 
 func (r Result) csvCell(m measure, run Run) string {

@@ -1,11 +1,11 @@
 package report
 
 import (
-	"encoding/csv"
 	"fmt"
 	"strconv"
 	"strings"
 
+	"github.com/smplab/smplab/internal/csvtext"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -81,7 +81,5 @@ func csvText(header string, rows [][]any) string {
 		}
 		records = append(records, cells)
 	}
-	var b strings.Builder
-	_ = csv.NewWriter(&b).WriteAll(records) // a Builder takes every write
-	return b.String()
+	return csvtext.Of(records)
 }
