@@ -3,6 +3,8 @@ package errno
 
 import "errors"
 
+//lint:file-ignore ST1012 The name of the package says that they are errors.
+
 var (
 	TableFull  = errors.New("a table of the kernel is full")
 	DiskFull   = errors.New("the disk is full")
