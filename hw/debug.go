@@ -50,3 +50,6 @@ func (c *Context) Stack() (pcs []uintptr) {
 	c.inspect = nil
 	return pcs
 }
+
+// ContextOn returns the context that a CPU is running, or nil if it is off.
+func (m *Machine) ContextOn(cpu int) *Context { return m.cpus[cpu].context }

@@ -143,6 +143,9 @@ func (l *Lock) Acquire(c *hw.Context) {
 	l.counts.Hold -= h.since
 	l.enter(owner, h.mode)
 	c.Emit(Acquired, uint64(l.id))
+	if l.stretch > 0 {
+		l.linger(c)
+	}
 }
 
 func (l *Lock) enter(h *holder, mode Mode) {

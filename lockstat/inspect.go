@@ -10,13 +10,21 @@ type Claim struct {
 	Lock    *Lock
 	Mode    Mode
 	Waiting bool
+	Blocked bool // it found the lock held, or lost the race for it
+	Slept   bool
 	Elided  bool      // the locking level leaves the lock out
 	Since   hw.Cycles // it was requested, or else acquired
 	Site    hw.Site
 }
 
 func (h *holder) claim(held *hold) Claim {
-	return Claim{h.context, held.lock, held.mode, held.waiting, held.elided, held.since, held.site}
+	return Claim{h.context, held.lock, held.mode, held.waiting, held.blocked, held.slept, held.elided, held.since, held.site}
+}
+
+// Claim returns the claim that an event is about. Only its observers may call it.
+func (r *Registry) Claim(e hw.Event) Claim {
+	h := r.holderOf(e.Context)
+	return h.claim(&h.holds[h.find(r.Lock(e))])
 }
 
 // Claims returns all holds and requests. Those of one context stand together, oldest first.

@@ -72,6 +72,7 @@ type Lock struct {
 	occurrence int
 	id         int
 	dropped    bool
+	stretch    hw.Cycles
 
 	writer  *holder // the one that has it alone
 	holders int64
@@ -129,6 +130,9 @@ func (r *Registry) Lock(e hw.Event) *Lock { return r.locks[e.Value] }
 
 // Class returns the lock's class.
 func (l *Lock) Class() Class { return *l.class }
+
+// Occurrence returns the number that tells the lock from the others of its class.
+func (l *Lock) Occurrence() int { return l.occurrence }
 
 // String returns the lock's name, such as "VM$PAGE_POOL$3".
 func (l *Lock) String() string { return fmt.Sprintf("%s$%d", l.class, l.occurrence) }

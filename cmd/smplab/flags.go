@@ -22,6 +22,7 @@ type bootFlags struct {
 
 	subsys, set, param, kernel, limit, change []string
 	seed, cycles                              string
+	stretch                                   []string
 	dropLock                                  string
 	hostile, check                            bool
 }
@@ -80,8 +81,9 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	flags.BoolVar(&f.hostile, "hostile", false, "make steps late at random: shows races, and spoils the timing")
 	flags.BoolVar(&f.check, "check", false, "look for lock-order faults, underlocking and races")
 	flags.StringVar(&f.dropLock, "drop-lock", "", `make the locks of one `+"`CLASS`"+` do nothing; "smplab list locks" shows them`)
+	flags.StringArrayVar(&f.stretch, "stretch", nil, "hold the locks of a class up to N cycles longer, at random, as `CLASS=N`; repeatable")
 
-	for _, name := range []string{"drop-lock", "subsys", "set", "change", "cycles", "seed"} {
+	for _, name := range []string{"drop-lock", "stretch", "subsys", "set", "change", "cycles", "seed"} {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}
 	completeFlag(cmd, "param", completeKeys(paramNames))

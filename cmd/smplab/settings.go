@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/debugger/check"
+	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/experiment/bench"
 	"github.com/smplab/smplab/internal/flagvalue"
@@ -51,6 +52,7 @@ func (f *bootFlags) common(args []string) (s sweep.Settings, err error) {
 		{"kernel", `OPTION=VALUE; "smplab list options" shows them`, f.kernel, applyOption},
 		{"limit", "NAME=N, as in pages=64", f.limit, applyLimit},
 		{"change", "CYCLE=LEVEL, as in 2M=fine", f.change, applyChange},
+		{"stretch", "CLASS=N, as in 'VM$PAGE_POOL=5000'", f.stretch, applyStretch},
 	} {
 		for _, text := range flag.texts {
 			key, value, err := flagvalue.Pair(text, flag.form)
@@ -120,6 +122,18 @@ func applyOption(s *sweep.Settings, name, value string) error {
 	if err == nil {
 		s.Options[o.Name], err = choice.Of("value of "+o.Name, value, o.Values)
 	}
+	return err
+}
+
+// maxStretch is far under the time after which the watchdog calls a machine hung.
+const maxStretch hw.Cycles = 1_000_000
+
+// applyStretch leaves the name to be checked by the registry of locks.
+func applyStretch(s *sweep.Settings, class, most string) (err error) {
+	if s.Stretch == nil {
+		s.Stretch = map[string]hw.Cycles{}
+	}
+	s.Stretch[strings.ToUpper(class)], err = flagvalue.Number(most, 0, maxStretch)
 	return err
 }
 

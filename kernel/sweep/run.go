@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/kernel"
@@ -116,6 +117,11 @@ func boot(s Settings) (*runner, error) {
 	maps.Copy(r.record.Config.Subsys, s.Locking.Except)
 	if s.DropLock != "" {
 		if err := r.registry().Drop(s.DropLock); err != nil {
+			return nil, err
+		}
+	}
+	for _, class := range slices.Sorted(maps.Keys(s.Stretch)) {
+		if err := r.registry().Stretch(class, s.Stretch[class]); err != nil {
 			return nil, err
 		}
 	}

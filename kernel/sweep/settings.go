@@ -57,6 +57,8 @@ type Settings struct {
 	Changes []Change
 	// DropLock names a lock class that is to do nothing.
 	DropLock string
+	// Stretch makes the holds of lock classes, by name, up to so many cycles longer.
+	Stretch map[string]hw.Cycles
 	// Chooser, if set, makes the run's choices in place of time or Hostile. It is
 	// called for a fresh one whenever the run starts.
 	Chooser func() hw.Chooser
@@ -68,6 +70,8 @@ type Settings struct {
 
 	// MachineFlags are the flags that gave Machine, for the replay command.
 	MachineFlags []string
+	// Lab is the lab folder that a student's code in the run comes from, for the same.
+	Lab string
 }
 
 // A Watcher observes a run, and changes nothing in it.
@@ -122,6 +126,7 @@ func (s Settings) Command() string {
 		flag("subsys", fmt.Sprint(name, "=", s.Locking.Except[name]), "")
 	}
 	usual := Settings{}.withDefaults()
+	flag("lab", s.Lab, "")
 	flag("spinlock", s.Spin.Name, usual.Spin.Name)
 	flag("sched", string(s.Sched), string(usual.Sched))
 	flag("os", string(s.OS), string(usual.OS))
@@ -142,6 +147,9 @@ func (s Settings) Command() string {
 		flag("change", fmt.Sprint(change.At, "=", change.Locking.Level), "")
 	}
 	flag("drop-lock", s.DropLock, "")
+	for _, class := range slices.Sorted(maps.Keys(s.Stretch)) {
+		flag("stretch", fmt.Sprint(class, "=", s.Stretch[class]), "")
+	}
 	flag("cycles", fmt.Sprint(s.Cycles), fmt.Sprint(usual.Cycles))
 	if args = append(args, "--seed", fmt.Sprint(s.Seed)); s.Hostile {
 		args = append(args, "--hostile")
