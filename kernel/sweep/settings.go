@@ -126,7 +126,9 @@ func (s Settings) Command() string {
 		flag("subsys", fmt.Sprint(name, "=", s.Locking.Except[name]), "")
 	}
 	usual := Settings{}.withDefaults()
-	flag("lab", s.Lab, "")
+	if flag("lab", s.Lab, ""); s.Lab != "" {
+		usual.Spin.Name = "" // a lab may have another default
+	}
 	flag("spinlock", s.Spin.Name, usual.Spin.Name)
 	flag("sched", string(s.Sched), string(usual.Sched))
 	flag("os", string(s.OS), string(usual.OS))
