@@ -1,0 +1,166 @@
+package view
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/memsys"
+)
+
+// maxLines bounds the lines that are followed at once. When there are that many,
+// the half with the fewest misses is forgotten.
+const maxLines = 1 << 15
+
+// Lines counts the coherence misses on each cache line: those that take it from
+// another core that has written it, invalidate other copies, or fetch it back.
+//
+// Such a miss is true sharing if the core then reads a word that is new to it,
+// or writes one that another core has used. If not, it is false sharing: with a
+// line for each word it would have been a hit.
+type Lines struct {
+	m         *hw.Machine
+	lineBytes hw.Addr
+	threads   int // of a core
+	lines     map[hw.Addr]*line
+	miss      miss
+}
+
+// A line is the history of one cache line. Its sets are of cores.
+type line struct {
+	lost      hw.CPUSet // an invalidation took their copy
+	suspect   hw.CPUSet // their last miss has not proved to be true sharing
+	justified hw.CPUSet // a buffered store has proved that of their next one
+	words     []word
+
+	misses, trueMisses, hitModified int64
+}
+
+type word struct {
+	current       hw.CPUSet // the cores that have used it since it was last written
+	cpus          hw.CPUSet // the CPUs that have used it at all
+	loads, stores int64
+}
+
+// A miss is the request that the protocol is serving.
+type miss struct {
+	line    *line
+	addr    hw.Addr
+	core    int
+	counted bool
+}
+
+// NewLines attaches to a machine, which then runs several times slower on the host.
+func NewLines(m *hw.Machine) *Lines {
+	hardware := m.Spec()
+	t := &Lines{m: m, lineBytes: hw.Addr(hardware.Coherence.LineBytes), threads: hardware.Topology.ThreadsPerCore, lines: map[hw.Addr]*line{}}
+	m.Observe(hw.Accessed, t.onAccess)
+	m.Observe(hw.Cohered, t.onMove)
+	return t
+}
+
+// Reset forgets all that was counted, but not who has which word.
+func (t *Lines) Reset() {
+	for _, l := range t.lines {
+		l.misses, l.trueMisses, l.hitModified, l.suspect = 0, 0, 0, hw.CPUSet{}
+		for i, w := range l.words {
+			l.words[i] = word{current: w.current}
+		}
+	}
+}
+
+func (t *Lines) lineAt(a hw.Addr) *line {
+	a -= a % t.lineBytes
+	l := t.lines[a]
+	if l == nil {
+		if len(t.lines) == maxLines {
+			for _, cold := range t.hottestFirst()[maxLines/2:] {
+				delete(t.lines, cold)
+			}
+		}
+		l = &line{words: make([]word, t.lineBytes/hw.WordBytes)}
+		t.lines[a] = l
+	}
+	return l
+}
+
+func (t *Lines) hottestFirst() []hw.Addr {
+	var quiet, contended []hw.Addr
+	for _, a := range slices.Sorted(maps.Keys(t.lines)) {
+		if t.lines[a].misses > 0 {
+			contended = append(contended, a)
+		} else {
+			quiet = append(quiet, a)
+		}
+	}
+	slices.SortStableFunc(contended, func(a, b hw.Addr) int { return int(t.lines[b].misses - t.lines[a].misses) })
+	return append(contended, quiet...)
+}
+
+func (t *Lines) onMove(e hw.Event) {
+	move, miss := e.Move, &t.miss
+	sent := func(messages ...memsys.Message) bool {
+		return move.Kind == memsys.Sent && slices.Contains(messages, move.Message)
+	}
+	switch {
+	case sent(memsys.Read, memsys.ReadInvalidate, memsys.Invalidate) && move.Core != memsys.Memory:
+		miss.line, miss.addr, miss.core, miss.counted = t.lineAt(e.Addr), e.Addr, move.Core, false
+		if miss.line.lost.Has(miss.core) {
+			miss.line.lost.Remove(miss.core)
+			miss.count()
+		}
+	case miss.line == nil || e.Addr != miss.addr || move.Core == miss.core:
+		// It is an eviction, a device's doing, or the requester's own move.
+	case sent(memsys.InvalidateAcknowledge):
+		miss.line.lost.Add(move.Core)
+		miss.count()
+	case move.Kind == memsys.Changed && move.From == hw.Modified:
+		miss.line.hitModified++
+		miss.count()
+	}
+}
+
+func (m *miss) count() {
+	if m.counted {
+		return
+	}
+	m.counted = true
+	if m.line.misses++; m.line.justified.Has(m.core) {
+		m.line.justified.Remove(m.core)
+		m.line.suspect.Remove(m.core)
+		m.line.trueMisses++
+	} else {
+		m.line.suspect.Add(m.core)
+	}
+}
+
+func (t *Lines) onAccess(e hw.Event) {
+	t.miss.line = nil
+	l, core, writes := t.lineAt(e.Addr), e.CPU/t.threads, e.Access != hw.Load
+	var alone hw.CPUSet
+	alone.Add(core)
+
+	shares, first := false, int(e.Addr%t.lineBytes/hw.WordBytes)
+	for i := range e.Words {
+		w := &l.words[first+i]
+		if w.cpus.Add(e.CPU); writes {
+			shares = shares || w.current != alone
+			w.current = alone
+			w.stores++
+		} else {
+			shares = shares || !w.current.Has(core)
+			w.current.Add(core)
+			w.loads++
+		}
+	}
+	switch {
+	case shares && l.suspect.Has(core):
+		l.suspect.Remove(core)
+		l.trueMisses++
+	case shares && e.Access == hw.Store && t.buffered(e):
+		l.justified.Add(core)
+	}
+}
+
+// buffered reports whether a store has yet to fetch its line.
+func (t *Lines) buffered(e hw.Event) bool { return t.m.LineState(e.CPU, e.Addr) < hw.Exclusive }
