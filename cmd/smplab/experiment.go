@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -9,12 +10,14 @@ import (
 
 	"github.com/smplab/smplab/internal/experiment"
 	"github.com/smplab/smplab/internal/flagvalue"
+	"github.com/smplab/smplab/internal/page"
 	"github.com/smplab/smplab/internal/report"
 )
 
 type experimentFlags struct {
-	seed   string
-	format formatFlags
+	seed     string
+	format   formatFlags
+	pictures pictureFlags
 }
 
 func newExperimentCommand() *cobra.Command {
@@ -35,6 +38,7 @@ With --json or --csv, each run comes with the command that repeats it.`,
 	cmd.Flags().StringVar(&f.seed, "seed", "1", "draw all random choices from seed `N`")
 	completeFlag(cmd, "seed", cobra.NoFileCompletions)
 	f.format.add(cmd)
+	f.pictures.add(cmd)
 	return cmd
 }
 
@@ -59,9 +63,14 @@ func (f *experimentFlags) run(cmd *cobra.Command, args []string) error {
 		return flagError("seed", f.seed, err)
 	}
 
+	settings := e.Settings(seed)
+	if err := f.pictures.open(cmd, settings, e.EndsSeries); err != nil {
+		return err
+	}
+	defer f.pictures.discard()
 	ctx, stop := untilInterrupt(cmd)
 	defer stop()
-	runs, err := runWithProgress(ctx, e.Settings(seed))
+	runs, err := runWithProgress(ctx, settings)
 	if ctx.Err() != nil {
 		fmt.Fprintln(cmd.ErrOrStderr(), "smplab: interrupted, so no claim was judged")
 		return errInterrupted
@@ -77,7 +86,8 @@ func (f *experimentFlags) run(cmd *cobra.Command, args []string) error {
 			out.caveats = append(out.caveats, "this claim does not hold: "+v.Claim)
 		}
 	}
-	if err := f.format.print(cmd, out); err != nil || r.Holds() {
+	err = f.format.print(cmd, out)
+	if err = cmp.Or(f.pictures.write(cmd, func(t page.Timelines) page.Page { return page.Experiment(r, t) }), err); err != nil || r.Holds() {
 		return err
 	}
 	return errFailed

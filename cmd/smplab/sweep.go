@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -8,13 +9,15 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"github.com/smplab/smplab/internal/page"
 	"github.com/smplab/smplab/internal/report"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
 type sweepFlags struct {
-	boot   bootFlags
-	format formatFlags
+	boot     bootFlags
+	format   formatFlags
+	pictures pictureFlags
 }
 
 // A sweepRecord is the output of --json.
@@ -45,11 +48,13 @@ The locking levels:
 		Example: `  smplab sweep
   smplab sweep pagefault --cpus 1-8 --locking bkl,fine
   smplab sweep spin --locking fine --spinlock tas,ticket,mcs
+  smplab sweep --html report.html --png slide.png
   smplab sweep --csv | smplab fit -`,
 		RunE: f.run,
 	}
 	f.boot.addForMany(cmd)
 	f.format.add(cmd)
+	f.pictures.add(cmd)
 	return cmd
 }
 
@@ -58,6 +63,11 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	endsSeries := func(i int) bool { return settings[i].CPUs == settings[len(settings)-1].CPUs }
+	if err := f.pictures.open(cmd, settings, endsSeries); err != nil {
+		return err
+	}
+	defer f.pictures.discard()
 	ctx, stop := untilInterrupt(cmd)
 	defer stop()
 	runs, err := runWithProgress(ctx, settings)
@@ -79,7 +89,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 		fmt.Fprintf(cmd.ErrOrStderr(), "smplab: interrupted with %d of %d runs finished\n", len(runs), len(settings))
 		return errInterrupted
 	}
-	return err
+	return cmp.Or(f.pictures.write(cmd, func(t page.Timelines) page.Page { return page.Sweep(runs, t) }), err)
 }
 
 // runWithProgress is [sweep.All] with a bar on standard error, if that is a terminal.

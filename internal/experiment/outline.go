@@ -20,6 +20,9 @@ type Table struct {
 	Series  []report.Series
 }
 
+// EndsSeries reports whether a run of [Experiment.Settings] is the last of its series.
+func (e Experiment) EndsSeries(run int) bool { return (run+1)%len(e.axis.values) == 0 }
+
 // Outline returns the experiment's prose and numbers.
 func (r Result) Outline() Outline {
 	e := r.experiment

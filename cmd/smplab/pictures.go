@@ -1,0 +1,130 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/smplab/smplab/internal/outfile"
+	"github.com/smplab/smplab/internal/page"
+	"github.com/smplab/smplab/kernel/sweep"
+)
+
+// pictureFlags are --html, --svg and --png. A command calls open before its
+// runs, defers discard, and calls write after them.
+type pictureFlags struct {
+	html, svg, png pictureFile
+	timelines      page.Timelines
+}
+
+type pictureFile struct {
+	flag, name string
+	file       *outfile.File // nil unless it was asked for
+}
+
+func (f *pictureFlags) all() []*pictureFile { return []*pictureFile{&f.html, &f.svg, &f.png} }
+
+func (f *pictureFlags) add(cmd *cobra.Command) {
+	add := func(p *pictureFile, flag, usage string) {
+		p.flag = flag
+		cmd.Flags().StringVar(&p.name, flag, "", usage)
+		completeFlag(cmd, flag, cobra.FixedCompletions([]string{flag}, cobra.ShellCompDirectiveFilterFileExt))
+	}
+	add(&f.html, "html", "write a report, as one self-contained page, to `FILE`")
+	add(&f.svg, "svg", "draw the main chart, for a slide, in `FILE`")
+	add(&f.png, "png", "draw that chart at 1920 by 1080 pixels in `FILE`")
+}
+
+// open starts the files, and has the runs watched that end a series.
+func (f *pictureFlags) open(cmd *cobra.Command, settings []sweep.Settings, endsSeries func(i int) bool) (err error) {
+	for _, p := range f.all() {
+		if !cmd.Flags().Changed(p.flag) {
+			continue
+		}
+		if err = p.check(cmd, settings); err == nil {
+			p.file, err = outfile.Create(p.name)
+		}
+		if err != nil {
+			f.discard()
+			return flagError(p.flag, p.name, err)
+		}
+	}
+	if f.wanted() {
+		f.timelines = page.Watch(settings, endsSeries)
+	}
+	return nil
+}
+
+func (f *pictureFlags) wanted() bool { return cmp.Or(f.html.file, f.svg.file, f.png.file) != nil }
+
+// destinationFlags say where results go, and have no part in what they are.
+var destinationFlags = []string{"html", "svg", "png", "pprof", "trace", "save", "json", "csv"}
+
+// check refuses a name that would cost the user another file.
+func (p *pictureFile) check(cmd *cobra.Command, settings []sweep.Settings) error {
+	if strings.HasPrefix(p.name, "-") {
+		return fmt.Errorf("it takes a file name; for a file of this name, write ./%s", p.name)
+	}
+	for _, name := range destinationFlags {
+		other := cmd.Flags().Lookup(name)
+		if other != nil && other.Changed && other.NoOptDefVal == "" && name != p.flag && outfile.Same(p.name, other.Value.String()) {
+			return fmt.Errorf("--%s names that file too; give each its own", name)
+		}
+	}
+	for _, s := range settings {
+		if i := slices.Index(s.MachineFlags, "--machine"); i >= 0 && outfile.Same(p.name, s.MachineFlags[i+1]) {
+			return fmt.Errorf("that would replace the machine file %s; choose another name", s.MachineFlags[i+1])
+		}
+	}
+	return nil
+}
+
+func (f *pictureFlags) discard() {
+	for _, p := range f.all() {
+		p.file.Discard()
+	}
+}
+
+// write makes the page if a file was asked for, and writes as many as it can.
+func (f *pictureFlags) write(cmd *cobra.Command, build func(page.Timelines) page.Page) error {
+	if !f.wanted() {
+		return nil
+	}
+	p := build(f.timelines)
+	html := func(w io.Writer) error {
+		return p.HTML(w, page.Origin{Command: commandLine(withoutDestinations(cmd, os.Args[1:])), Version: buildVersion()})
+	}
+	return cmp.Or(f.html.write(html), f.svg.write(p.Slide.SVG), f.png.write(p.Slide.PNG))
+}
+
+func (p *pictureFile) write(draw func(io.Writer) error) error {
+	if p.file == nil {
+		return nil
+	}
+	if err := draw(p.file); err != nil {
+		return err
+	}
+	return p.file.Commit()
+}
+
+// withoutDestinations returns the arguments that decide the results.
+func withoutDestinations(cmd *cobra.Command, args []string) (words []string) {
+	for len(args) > 0 {
+		name, isFlag := strings.CutPrefix(args[0], "--")
+		name, _, joined := strings.Cut(name, "=")
+		length := 1
+		if flag := cmd.Flags().Lookup(name); isFlag && !joined && flag != nil && flag.NoOptDefVal == "" {
+			length = min(2, len(args))
+		}
+		if !isFlag || !slices.Contains(destinationFlags, name) {
+			words = append(words, args[:length]...)
+		}
+		args = args[length:]
+	}
+	return words
+}

@@ -1,0 +1,107 @@
+package chart
+
+import (
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Bars lie one under another, each made of the same parts.
+type Bars struct {
+	Label string // of the values
+	Parts []Part // a single one needs no name
+	Rows  []Row
+}
+
+// A Part is one layer of every bar.
+type Part struct {
+	Name    string
+	Colour  Colour
+	Hatched bool
+}
+
+// A Row is one bar. It has a value, not below 0, for each part.
+type Row struct {
+	Name   string
+	Values []float64
+}
+
+func (b Bars) height() vg.Length { return 50 + 22*vg.Length(max(len(b.Rows), 2)) }
+
+func (b Bars) legend() (entries []entry) {
+	for _, part := range b.Parts {
+		if part.Name != "" {
+			entries = append(entries, entry{part.Name, part.fill})
+		}
+	}
+	return entries
+}
+
+func (part Part) fill(box draw.Canvas) {
+	box.SetColor(part.Colour)
+	box.Fill(box.Rectangle.Path())
+	if !part.Hatched {
+		return
+	}
+	const spacing = 7
+	rise := box.Size().Y
+	for x := spacing * vg.Length(math.Floor(float64((box.Min.X-rise)/spacing))); x < box.Max.X; x += spacing {
+		stroke := []vg.Point{{X: x, Y: box.Min.Y}, {X: x + rise, Y: box.Max.Y}}
+		box.StrokeLines(draw.LineStyle{Color: Colour(0xf0b080), Width: 0.7}, box.ClipLinesX(stroke)...)
+	}
+}
+
+func (b Bars) draw(c draw.Canvas, size vg.Length) {
+	if len(b.Rows) == 0 {
+		drawNothing(c, size)
+		return
+	}
+	p := newPlot(size)
+	p.X.Label.Text = printable(b.Label)
+	p.Y.Min, p.Y.Max, p.Y.Tick.Length = -float64(len(b.Rows)), 0, 0
+	p.Y.Padding = size / 3
+
+	// Names shrink to the height of a row. If that is not enough, only some rows get one.
+	pitch := (c.Size().Y - 3*size) / vg.Length(len(b.Rows))
+	p.Y.Tick.Label.Font.Size, p.Y.Tick.Label.Color = min(max(0.9*pitch, 0.7*size), size), ink
+	every := 1
+	for vg.Length(every)*pitch < p.Y.Tick.Label.Font.Size {
+		every *= 2
+	}
+	var names plot.ConstantTicks
+	var longest float64
+	for i, row := range b.Rows {
+		if i%every == 0 {
+			names = append(names, plot.Tick{Value: -0.5 - float64(i), Label: shorten(printable(row.Name), p.Y.Tick.Label, 0.4*c.Size().X)})
+		}
+		var sum float64
+		for _, v := range row.Values {
+			sum += v
+		}
+		longest = max(longest, sum)
+	}
+	p.Y.Tick.Marker = names
+	spanRound(&p.X, 0, longest, false)
+	grid := newGrid()
+	grid.Horizontal.Color = nil
+	p.Add(grid, plotterFunc(b.plot))
+	p.Draw(c)
+}
+
+func (b Bars) plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	half := min(0.4*(toY(0)-toY(-1)), 18)
+	for i, row := range b.Rows {
+		middle, sum := toY(-0.5-float64(i)), 0.0
+		for j, v := range row.Values {
+			if v > 0 {
+				b.Parts[j].fill(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{
+					Min: vg.Point{X: toX(sum), Y: middle - half}, Max: vg.Point{X: toX(sum + v), Y: middle + half},
+				}})
+			}
+			sum += v
+		}
+	}
+}
