@@ -19,13 +19,13 @@ type waitStep struct {
 
 // checkDeadlock stops the machine if the request that me has just made closes a cycle.
 func (r *Registry) checkDeadlock(c *hw.Context, me *holder) {
-	cycle := r.pathTo(me, me, nil)
+	cycle := r.pathTo(me, me.wanted(), nil)
 	if cycle == nil {
 		return
 	}
 	var b strings.Builder
 	for _, step := range cycle {
-		held, wanted := step.holder.holds[step.held], step.holder.wanted()
+		held, wanted := step.holder.holds[step.held], step.holder.wantedAfter(step.held)
 		fmt.Fprintf(&b, "\n  %s  holds %s (%s)  wants %s (%s)", step.holder, held.lock, held.site, wanted.lock, wanted.site)
 	}
 	c.Fault(Deadlock, "%d contexts wait for each other%s\nTake the locks in a fixed order, or drop one before taking the next.", len(cycle), &b)
@@ -39,9 +39,19 @@ func (h *holder) wanted() *hold {
 	return nil
 }
 
-// pathTo follows who waits for whom from one context, until it comes to the goal.
-func (r *Registry) pathTo(goal, from *holder, path []waitStep) []waitStep {
-	wanted := from.wanted()
+// wantedAfter returns the request that keeps h from releasing its i'th hold, or
+// nil. That need not be its newest: a handler may take locks while it waits.
+func (h *holder) wantedAfter(i int) *hold {
+	for j := i + 1; j < len(h.holds); j++ {
+		if h.holds[j].waiting {
+			return &h.holds[j]
+		}
+	}
+	return nil
+}
+
+// pathTo follows who waits for whom from one request, until it comes to the goal.
+func (r *Registry) pathTo(goal *holder, wanted *hold, path []waitStep) []waitStep {
 	if wanted == nil {
 		return nil
 	}
@@ -52,14 +62,15 @@ func (r *Registry) pathTo(goal, from *holder, path []waitStep) []waitStep {
 		return nil
 	}
 	for _, owner := range owners {
-		i, next := owner.find(wanted.lock), owner.wanted()
+		i := owner.find(wanted.lock)
+		next := owner.wantedAfter(i)
 		switch {
 		case i < 0 || owner.holds[i].waiting || next == nil:
 		case wanted.lock.class.Kind == Code && next.lock.class.Kind == Sleep: // it will drop that one to sleep
 		case owner == goal:
 			return append(path, waitStep{owner, i})
 		case !slices.ContainsFunc(path, func(s waitStep) bool { return s.holder == owner }):
-			if cycle := r.pathTo(goal, owner, append(path, waitStep{owner, i})); cycle != nil {
+			if cycle := r.pathTo(goal, next, append(path, waitStep{owner, i})); cycle != nil {
 				return cycle
 			}
 		}

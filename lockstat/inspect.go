@@ -49,9 +49,9 @@ type Link struct{ Holds, Wants Claim }
 // Cycle returns contexts that wait for each other's locks, or nil.
 func (r *Registry) Cycle() (cycle []Link) {
 	for i := 0; i < len(r.holders) && cycle == nil; i++ {
-		for _, step := range r.pathTo(r.holders[i], r.holders[i], nil) {
+		for _, step := range r.pathTo(r.holders[i], r.holders[i].wanted(), nil) {
 			h := step.holder
-			cycle = append(cycle, Link{h.claim(&h.holds[step.held]), h.claim(h.wanted())})
+			cycle = append(cycle, Link{h.claim(&h.holds[step.held]), h.claim(h.wantedAfter(step.held))})
 		}
 	}
 	return cycle
