@@ -16,10 +16,12 @@ import (
 //go:embed go.mod hw/*.go hw/*/*.go lockstat/*.go locks/*.go mpc/*.go sched/*.go vm/*.go
 //go:embed kernel/*.go kernel/*/*.go kernel/*/*/*.go debugger/*/*.go
 //go:embed internal/*/*.go internal/*/*/*.go
+//go:embed labs/*/*.go labs/internal/rules/*.go labs/*/handout.md labs/*/starter/*.go
 var files embed.FS
 
 // Sources returns go.mod, and the Go files of the layers from hw to debugger and
-// of internal, without their tests. Paths start at the root of the module.
+// of internal, without their tests. Of the labs it has the graders, handouts and
+// starters, and no solution. Paths start at the root of the module.
 func Sources() fs.FS { return withoutTests{} }
 
 type withoutTests struct{}

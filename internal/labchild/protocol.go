@@ -1,0 +1,132 @@
+// Package labchild runs a student's code in a process of its own. The child is a
+// small program, built from the student's files, that calls [Serve]. The parent
+// holds a [Program], and keeps all reading of flags and all rendering.
+//
+// A child serves one request, which comes as a line of JSON on its standard input,
+// and exits when that input ends. It answers in lines of JSON on its standard
+// output. Each starts with a token from its arguments, which tells them from
+// whatever the student's code prints. Both ends are built from one source, so the
+// protocol has no version.
+//
+// Start reading at this file, then serve.go and parent.go.
+package labchild
+
+import (
+	"slices"
+
+	"github.com/smplab/smplab/debugger/check"
+	"github.com/smplab/smplab/debugger/explore"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/internal/experiment/bench"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/lab"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// A request has one of its fields.
+type request struct {
+	Sweep   []settings      `json:",omitempty"`
+	Explore *exploreRequest `json:",omitempty"`
+	Grade   *gradeRequest   `json:",omitempty"`
+}
+
+type exploreRequest struct {
+	File     []byte // a replay file, which names the target and may have a schedule
+	Options  explore.Options
+	Settings *settings // of a workload
+}
+
+type gradeRequest struct {
+	Options lab.Options
+	Tests   []string
+	Earlier []lab.Result
+}
+
+// A reply with no field says that the emulated machine is still moving.
+type reply struct {
+	Record *record       `json:",omitempty"`
+	Found  *searchResult `json:",omitempty"`
+	Result *lab.Result   `json:",omitempty"`
+	Done   bool          `json:",omitempty"`
+	Error  string        `json:",omitempty"` // with Done
+}
+
+// settings are those of a run, with names in place of code.
+type settings struct {
+	sweep.Settings
+	Workload, Spin string
+	Checker        bool
+	// These hide the fields that cannot be sent.
+	Parts, Chooser, Watchers struct{}
+}
+
+func settingsOf(s sweep.Settings) settings {
+	return settings{Settings: s, Workload: s.Workload.Name, Spin: s.Spin.Name, Checker: s.Checker != nil}
+}
+
+// Workloads returns those that can run with a kit, its own first.
+func Workloads(k lab.Kit) []workload.Workload {
+	return slices.Concat(k.Workloads, workload.All(), bench.All())
+}
+
+// Spins returns the spin locks that can run with a kit, its own first.
+func Spins(k lab.Kit) []locks.SpinKind { return slices.Concat(k.Spins, locks.SpinKinds()) }
+
+func spinNamed(k lab.Kit, name string) (locks.SpinKind, error) {
+	return choice.By("spin lock", name, Spins(k), func(kind locks.SpinKind) string { return kind.Name })
+}
+
+func (w settings) with(k lab.Kit) (s sweep.Settings, err error) {
+	s = w.Settings
+	s.Parts = k.Parts
+	if w.Checker {
+		s.Checker = func() sweep.Checker { return check.New() }
+	}
+	if s.Spin, err = spinNamed(k, w.Spin); err == nil {
+		s.Workload, err = choice.By("workload", w.Workload, Workloads(k), func(w workload.Workload) string { return w.Name })
+	}
+	return s, err
+}
+
+// A record is that of a run, with what its JSON leaves out.
+type record struct {
+	sweep.Record
+	Index int // among the settings
+	Names []lockName
+}
+
+type lockName struct {
+	Class      lockstat.Class
+	Occurrence int
+}
+
+func recordOf(r sweep.Record, index int) *record {
+	w := &record{Record: r, Index: index}
+	for _, l := range r.Locks {
+		w.Names = append(w.Names, lockName{l.Class, l.Occurrence})
+	}
+	return w
+}
+
+func (w *record) restore() *sweep.Record {
+	for i, name := range w.Names {
+		w.Locks[i].Class, w.Locks[i].Occurrence = name.Class, name.Occurrence
+	}
+	return &w.Record
+}
+
+// A searchResult has the schedule of its run as text.
+type searchResult struct {
+	explore.Result
+	Failure *run
+}
+
+type run struct {
+	Schedule string
+	Faults   []hw.Fault
+	Story    []explore.Line
+	Digest   string
+}

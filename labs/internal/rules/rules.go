@@ -1,0 +1,193 @@
+// Package rules finds, in a student's source, what would falsify a run: shared
+// state outside emulated memory, anything of the host, and work that is handed to
+// the library.
+//
+// Start reading at this file, then state.go.
+package rules
+
+import (
+	"cmp"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"io/fs"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const module = "github.com/smplab/smplab/"
+
+// Allowed is what one lab lets a solution use.
+type Allowed struct {
+	Packages  []string          // of this module, by folder
+	Forbidden map[string]string // reasons, by "package.Name"
+}
+
+// standard are the packages of the standard library that know nothing of the host.
+var standard = []string{"cmp", "errors", "fmt", "iter", "math", "math/bits", "slices", "sort", "strconv", "strings"}
+
+const (
+	useWords  = "the host's synchronisation costs no cycles, and the emulated CPUs cannot see it; use words of emulated memory, such as hw.Int"
+	noHost    = "it reaches the host, and a run must depend only on its settings"
+	forDriver = "it is for whoever drives or watches the machine, and a solution runs inside it"
+	noCost    = "it reaches memory at no cost, which only set-up code may; use Load and Store"
+)
+
+var importReasons = map[string]string{
+	"sync": useWords, "sync/atomic": useWords,
+	"os":   "a solution has no business with files, or with ending the process",
+	"time": noHost, "runtime": noHost, "math/rand": noHost + "; use Machine.Rand", "math/rand/v2": noHost + "; use Machine.Rand",
+	module + "locks": "this lab is about writing your own, so the library's locks and counters earn nothing",
+}
+
+// driving are the names in hw that stop, steer or watch a machine.
+var driving = strings.Fields(`New Boot Close Run RunUntil StopSoon Freeze Observe Observed OnFault OnHang Emit Handle HandlePageFaults
+	Route Stats Digest HottestLine LineState NewContext Start SwitchTo Suspend NewRegister NewDisk NewConsole Progress SetMode CallSite Stack`)
+
+// Check returns the violations in the Go files at the top of folder, in the order
+// of the source. Code that does not compile may have others.
+func Check(folder, library fs.FS, allowed Allowed) ([]string, error) {
+	c := &checker{allowed: allowed, positions: token.NewFileSet(), info: &types.Info{
+		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{},
+	}}
+	files, err := parseFolder(c.positions, folder, ".")
+	if err != nil {
+		return nil, err
+	}
+	config := types.Config{Importer: &importer{library, c.positions, map[string]*types.Package{}}, Error: func(error) {}}
+	c.pkg, _ = config.Check("student", c.positions, files, c.info) // the compiler reports errors
+	for _, file := range files {
+		c.checkFile(file)
+	}
+	c.checkState(files)
+
+	slices.SortStableFunc(c.found, func(a, b violation) int { return cmp.Compare(a.at, b.at) })
+	var lines []string
+	for _, v := range c.found {
+		at := c.positions.PositionFor(v.at, false)
+		lines = append(lines, fmt.Sprintf("%s:%d: %s", at.Filename, at.Line, v.reason))
+	}
+	return slices.Compact(lines), nil
+}
+
+type checker struct {
+	allowed   Allowed
+	positions *token.FileSet
+	info      *types.Info
+	pkg       *types.Package
+	found     []violation
+}
+
+type violation struct {
+	at     token.Pos
+	reason string
+}
+
+func (c *checker) report(n ast.Node, format string, args ...any) {
+	c.found = append(c.found, violation{n.Pos(), fmt.Sprintf(format, args...)})
+}
+
+func (c *checker) checkFile(file *ast.File) {
+	for n := range ast.Preorder(file) {
+		switch n := n.(type) {
+		case *ast.ImportSpec:
+			c.checkImport(n)
+		case *ast.GoStmt:
+			c.report(n, "it starts a goroutine, which is no emulated CPU")
+		case *ast.ChanType:
+			c.report(n, "it uses a channel: %s", useWords)
+		case *ast.RangeStmt:
+			if _, isMap := c.underlying(n.X).(*types.Map); isMap {
+				c.report(n, "it ranges over a map, whose order differs from run to run; use a slice")
+			}
+		case *ast.Ident:
+			c.checkName(n)
+		}
+	}
+}
+
+func (c *checker) checkImport(spec *ast.ImportSpec) {
+	path, _ := strconv.Unquote(spec.Path.Value) // the parser has checked it
+	folder, local := strings.CutPrefix(path, module)
+	if local && slices.Contains(c.allowed.Packages, folder) || slices.Contains(standard, path) {
+		return
+	}
+	c.report(spec, "it imports %s: %s", folder,
+		cmp.Or(importReasons[path], "a solution may import only "+strings.Join(slices.Concat(c.allowed.Packages, standard), ", ")))
+}
+
+func (c *checker) checkName(id *ast.Ident) {
+	name := c.libraryName(id)
+	if reason := c.allowed.Forbidden[name]; reason != "" {
+		c.report(id, "it uses %s: %s", id.Name, reason)
+	} else if strings.HasPrefix(name, "hw.") && slices.Contains(driving, id.Name) {
+		c.report(id, "it uses %s: %s", id.Name, forDriver)
+	}
+}
+
+// libraryName returns "package.Name" for a function or method of this module.
+func (c *checker) libraryName(id *ast.Ident) string {
+	if f, ok := c.info.Uses[id].(*types.Func); ok && f.Pkg() != nil && strings.HasPrefix(f.Pkg().Path(), module) {
+		return f.Pkg().Name() + "." + f.Name()
+	}
+	return ""
+}
+
+func (c *checker) underlying(e ast.Expr) types.Type {
+	if t := c.info.TypeOf(e); t != nil {
+		return t.Underlying()
+	}
+	return nil
+}
+
+// IsSource reports whether the Go tool would build a file of the name into its package.
+func IsSource(name string) bool {
+	return strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go") && !strings.ContainsAny(name[:1], "._")
+}
+
+func parseFolder(positions *token.FileSet, tree fs.FS, folder string) (files []*ast.File, err error) {
+	entries, err := fs.ReadDir(tree, folder)
+	for _, entry := range entries {
+		if entry.IsDir() || !IsSource(entry.Name()) {
+			continue
+		}
+		name := strings.TrimPrefix(folder+"/"+entry.Name(), "./")
+		source, err := fs.ReadFile(tree, name)
+		if err != nil {
+			return nil, err
+		}
+		file, err := parser.ParseFile(positions, name, source, parser.SkipObjectResolution)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, file)
+	}
+	return files, err
+}
+
+// An importer reads the declarations of this module's packages from their source.
+// It leaves out the standard library, whose types no rule needs.
+type importer struct {
+	library   fs.FS
+	positions *token.FileSet
+	packages  map[string]*types.Package
+}
+
+func (im *importer) Import(path string) (*types.Package, error) {
+	folder, local := strings.CutPrefix(path, module)
+	if !local {
+		return nil, fs.ErrNotExist
+	}
+	if im.packages[path] == nil {
+		files, err := parseFolder(im.positions, im.library, folder)
+		if err != nil {
+			return nil, err
+		}
+		config := types.Config{Importer: im, IgnoreFuncBodies: true, Error: func(error) {}}
+		im.packages[path], _ = config.Check(path, im.positions, files, nil)
+	}
+	return im.packages[path], nil
+}

@@ -1,0 +1,86 @@
+package lab
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+)
+
+// Options say how to grade.
+type Options struct {
+	Seed uint64 // of every run and search
+	Dir  string // the lab folder, as replay commands are to name it
+}
+
+// A Result is what one test has earned.
+type Result struct {
+	Name     string `json:"name"`
+	Score    int    `json:"score"`
+	MaxScore int    `json:"max_score"`
+	// Output says what was measured. If points were lost it says why, and has a
+	// line that starts with "replay: ".
+	Output string `json:"output"`
+}
+
+// Grade runs all tests of a kit, in this process. The results depend only on the
+// kit and the options. An error says that ctx has ended.
+func Grade(ctx context.Context, k Kit, o Options) (results []Result, err error) {
+	for _, test := range k.Tests {
+		result, err := k.Grade(ctx, test, results, o)
+		if err != nil {
+			return results, err
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+// Grade runs one test. Those that it needs must be among the earlier results.
+func (k Kit) Grade(ctx context.Context, test Test, earlier []Result, o Options) (Result, error) {
+	for _, need := range test.Needs {
+		if !slices.ContainsFunc(earlier, func(r Result) bool { return r.Name == need && r.Score == r.MaxScore }) {
+			return test.Lost(fmt.Sprintf("It counts only once %s has all its points.", need), o), nil
+		}
+	}
+	t := &Trial{ctx: ctx, kit: k, options: o, test: test, share: 1}
+	t.run()
+	// The small addend keeps a share such as 0.3 from losing a point to rounding.
+	return Result{test.Name, int(t.share*float64(test.Points) + 1e-9), test.Points, strings.Join(t.lines, "\n")}, ctx.Err()
+}
+
+// Lost returns the result of a test that earns nothing, with the reason and the
+// command that grades it again.
+func (test Test) Lost(reason string, o Options) Result {
+	return Result{test.Name, 0, test.Points, reason + "\nreplay: " + test.command(o)}
+}
+
+func (test Test) command(o Options) string {
+	return commandLine("lab", "check", o.Dir, "--only", test.Name, "--seed", fmt.Sprint(o.Seed))
+}
+
+// stopped is the panic that ends a trial early.
+type stopped struct{}
+
+func (t *Trial) run() {
+	defer func() {
+		if cause := recover(); cause != nil && cause != (stopped{}) {
+			t.lose(0, fmt.Sprintf("panic at %s: %v", hw.CallSite(), cause), t.test.command(t.options))
+		}
+	}()
+	t.test.Run(t)
+}
+
+// commandLine returns a call of smplab as a shell would take it.
+func commandLine(args ...string) string {
+	line := "smplab"
+	for _, arg := range args {
+		if arg == "" || strings.ContainsAny(arg, " \t\n\"'\\$&;|<>()*?[]{}#~`!") {
+			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+		}
+		line += " " + arg
+	}
+	return line
+}

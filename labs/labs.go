@@ -1,0 +1,61 @@
+// Package labs lists the course's labs. Each is a package beneath this one, built
+// on package lab. The smallest to copy from is falsesharing.
+//
+// # Adding a lab
+//
+// A lab named NAME is the folder labs/NAME, with:
+//
+//	*.go                 package NAME, which imports only the standard library and this module
+//	handout.md           the student's README.md: goals, background, steps, questions, hints
+//	starter/*.go         package student: it compiles, keeps the rules, and falls short
+//	testdata/reference/  package student, with all points; nothing in testdata is in the binary
+//	testdata/wrong/      plausible mistakes
+//	NAME_test.go         calls of package labtest on those three
+//
+// The package exports the interfaces that a student implements, and:
+//
+//	type Solution struct { ... }     // the student's functions
+//	func (s Solution) Kit() lab.Kit  // wraps them, and does not call them
+//	func Lab() lab.Lab               // with Outline: Solution{}.Kit()
+//
+// It exports no variable, since a solution imports it. A student's package
+// declares "var Solution = NAME.Solution{...}". Add the lab to [All], and it is
+// in every command.
+//
+// A kit may hold kernel.Parts, which go into every kernel that it boots;
+// scenarios, for [lab.Trial.Search]; and workloads and spin locks, for
+// [lab.Trial.Run], whose records [lab.Trial.Reach] turns into partial credit.
+// Tests of speed should need those of correctness. The points add up to 100.
+//
+// Every solution is held to the rules of [lab.Lab.Violations]. A lab widens
+// them with Imports, and narrows them with Forbidden, so that the library's own
+// answer to the task earns nothing.
+//
+// "go test ./labs/... -full" grades each reference on ten seeds, and builds every
+// lab's starter and reference as a student's folder.
+package labs
+
+import (
+	"strconv"
+
+	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/labs/falsesharing"
+	"github.com/smplab/smplab/labs/lab"
+)
+
+// All returns the labs, in the order of the course.
+func All() []lab.Lab {
+	return []lab.Lab{
+		falsesharing.Lab(),
+	}
+}
+
+// Named returns the lab with a name, in any letter case, or with a number.
+func Named(name string) (lab.Lab, error) {
+	for _, l := range All() {
+		if strconv.Itoa(l.Number) == name {
+			return l, nil
+		}
+	}
+	return choice.By("lab", name, All(), func(l lab.Lab) string { return l.Name })
+}
