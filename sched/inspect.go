@@ -40,3 +40,6 @@ func (s *Scheduler) RunQueues() [][]int {
 	}
 	return queues
 }
+
+// ContextOf returns the context of a slot, which all threads that get the slot use.
+func (s *Scheduler) ContextOf(slot int) *hw.Context { return s.threads.At(slot).context }

@@ -1,0 +1,331 @@
+package debugger
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/smplab/smplab/debugger/replay"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/flagvalue"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+)
+
+// This file is the commands that change the run. Each is recorded as it was typed,
+// and read again in every replay. So it is read against the rig alone, and that
+// must change nothing.
+
+// An action makes a change that has been read, and says what it has done.
+type action func() (note string, err error)
+
+func (s *Session) change(c command, args []string) error {
+	if s.rig.ended {
+		return errors.New("the run has ended, so nothing can change it; go back first")
+	}
+	do, err := c.prepare(s.rig, args)
+	if err != nil {
+		return err
+	}
+	from := s.rig.position()
+	input := replay.Input{Cycle: from.cycle, Command: c.name() + " " + strings.Join(args, " ")}
+	note, err := s.rig.apply(input, do)
+	if err != nil {
+		// The attempt has left its traces in the machine.
+		return cmp.Or(s.rewind(context.Background(), from, nil), fmt.Errorf("%w; nothing has changed", err))
+	}
+	if dropped := len(s.inputs) - from.inputs; dropped > 0 {
+		s.printf("(drops %s that lay ahead)\n", counted(dropped, "recorded input"))
+	}
+	s.branch(from)
+	s.record(input)
+	s.selectCPU(s.cpu)
+	switch took := s.rig.m.Now() - from.cycle; {
+	case s.rig.ended:
+		s.tellEnd()
+	case took > 0:
+		s.printf("cycle %s: %s (that took %s cycles)\n", count(s.rig.m.Now()), note, count(took))
+	default:
+		s.printf("cycle %s: %s\n", count(s.rig.m.Now()), note)
+	}
+	return nil
+}
+
+// record adds an input after all others.
+func (s *Session) record(input replay.Input) {
+	s.branch(position{cycle: input.Cycle, inputs: len(s.inputs)})
+	s.inputs = append(s.inputs, input)
+}
+
+// branch forgets what was known of the run after a position, where it now goes another way.
+func (s *Session) branch(at position) {
+	s.inputs = s.inputs[:at.inputs]
+	s.history.forgetAfter(at)
+	maps.DeleteFunc(s.trail.values, func(_ operationID, op operation) bool { return at.before(op.after) })
+	maps.DeleteFunc(s.marks.values, func(_ operationID, mark position) bool { return at.before(mark) })
+	if at.before(s.counted.from) {
+		s.counted.from, s.counted.locks = position{}, nil
+	}
+}
+
+func (s *Session) listInputs(context.Context, []string) error {
+	if len(s.inputs) == 0 {
+		s.printf("Nothing has been changed: this is the undisturbed run.\n")
+	}
+	var rows [][]string
+	for i, input := range s.inputs {
+		if rows = append(rows, []string{"cycle", count(input.Cycle), input.Command, ""}); i >= s.rig.applied {
+			rows[i][3] = "(ahead)"
+		}
+	}
+	s.printf("%s", table(rows, "lrll"))
+	return nil
+}
+
+// checkStoppable says why the CPUs cannot all be brought to their dispatchers, if that is certain.
+func (r *rig) checkStoppable() error {
+	if r.kernel == nil {
+		return errNoKernel
+	}
+	for cpu := range r.m.CPUs() {
+		if r.m.Frozen(cpu) {
+			return fmt.Errorf(`every CPU must take part in this change, and cpu %d is frozen; "thaw all" first`, cpu)
+		}
+	}
+	return nil
+}
+
+var settings = []string{"locking", "spinlock"}
+
+func prepareSet(r *rig, args []string) (action, error) {
+	setting, err := pick("setting", args[0], settings)
+	if err = cmp.Or(err, r.checkStoppable()); err != nil {
+		return nil, err
+	}
+	if setting == "spinlock" {
+		return r.prepareSpinLock(strings.Join(args[1:], " "))
+	}
+	old := r.scheme.Granularity()
+	g := locks.Granularity{Level: old.Level, Except: map[string]locks.Level{}}
+	if strings.Contains(args[1], "=") {
+		maps.Copy(g.Except, old.Except)
+	}
+	for i, word := range args[1:] {
+		name, levelText, isPair := strings.Cut(word, "=")
+		if !isPair && i > 0 {
+			return nil, errors.New(`give one level, or SUBSYSTEM=LEVEL, as in "set locking vm=fine"`)
+		}
+		if !isPair {
+			g.Level, err = pick("locking level", word, locks.Levels())
+		} else if name, err = pick("subsystem", name, r.scheme.Subsystems()); err == nil {
+			g.Except[name], err = pick("locking level", levelText, locks.Levels())
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return func() (string, error) {
+		err := r.kernel.SetLocking(g)
+		return "the locking is now " + r.locking(), err
+	}, r.kernel.CheckLocking(g)
+}
+
+// spinKinds returns the built-in ones, and any other that the kernel was booted with.
+func (r *rig) spinKinds() []locks.SpinKind {
+	kinds, own := locks.SpinKinds(), r.config.Settings.Spin
+	if own.Prepare != nil && !slices.ContainsFunc(kinds, func(k locks.SpinKind) bool { return k.Name == own.Name }) {
+		kinds = append(kinds, own)
+	}
+	return kinds
+}
+
+func (r *rig) prepareSpinLock(given string) (action, error) {
+	names := r.settingCandidates("spinlock", "")
+	name, err := pick("spin lock", given, names)
+	return func() (string, error) {
+		r.spin = name
+		return "every spin lock is now " + name, r.kernel.SetSpinLock(r.spinKinds()[slices.Index(names, name)])
+	}, err
+}
+
+// cpuList reads "3", "1-3", "0,2" or "all".
+func (r *rig) cpuList(text string) (cpus []int, err error) {
+	if strings.EqualFold(text, "all") {
+		text = fmt.Sprint("0-", r.m.CPUs()-1)
+	}
+	for item := range strings.SplitSeq(text, ",") {
+		some, err := flagvalue.Range(item, 0, r.m.CPUs()-1)
+		if err != nil {
+			return nil, fmt.Errorf("cpu: %w", err)
+		}
+		cpus = append(cpus, some...)
+	}
+	slices.Sort(cpus)
+	return slices.Compact(cpus), nil
+}
+
+func prepareFreeze(frozen bool) func(*rig, []string) (action, error) {
+	return func(r *rig, args []string) (action, error) {
+		cpus, err := r.cpuList(args[0])
+		return func() (string, error) {
+			var held []int
+			for cpu := range r.m.CPUs() {
+				if slices.Contains(cpus, cpu) && r.m.Frozen(cpu) != frozen {
+					r.m.Freeze(cpu, frozen)
+				}
+				if r.m.Frozen(cpu) {
+					held = append(held, cpu)
+				}
+			}
+			if len(held) == 0 {
+				return "no CPU is frozen", nil
+			}
+			return "frozen: cpu " + ranges(held), nil
+		}, err
+	}
+}
+
+func prepareOnline(online bool) func(*rig, []string) (action, error) {
+	return func(r *rig, args []string) (action, error) {
+		cpus, err := r.cpuList(args[0])
+		return func() (string, error) {
+			var refused error
+			err := r.kernel.Stopped(func(c *hw.Context) {
+				for _, cpu := range cpus {
+					refused = cmp.Or(refused, r.scheduler.SetOnline(c, cpu, online))
+				}
+			})
+			all, _ := r.cpuList("all") // which cannot be wrong
+			return "on line: cpu " + ranges(slices.DeleteFunc(all, func(cpu int) bool { return !r.scheduler.Online(cpu) })), cmp.Or(err, refused)
+		}, cmp.Or(r.checkStoppable(), err)
+	}
+}
+
+func prepareBind(r *rig, args []string) (action, error) {
+	if err := r.checkStoppable(); err != nil {
+		return nil, err
+	}
+	slot, err := r.threadSlot(args[0])
+	cpu, note := anyone, fmt.Sprintf("thread %d may run on any CPU", slot)
+	if err == nil && !strings.EqualFold(args[1], "any") {
+		cpu, err = r.cpuNumber(args[1])
+		note = fmt.Sprintf("thread %d is bound to cpu %d", slot, cpu)
+	}
+	return func() (string, error) {
+		var refused error
+		err := r.kernel.Stopped(func(c *hw.Context) { refused = r.scheduler.BindSlot(c, slot, cpu) })
+		return note, cmp.Or(err, refused)
+	}, err
+}
+
+func (r *rig) workloadNames() (names []string) {
+	for _, w := range r.config.Workloads {
+		names = append(names, w.Name)
+	}
+	return names
+}
+
+func (r *rig) workloadNamed(given string) (workload.Workload, error) {
+	name, err := pick("workload", given, r.workloadNames())
+	if err != nil {
+		return workload.Workload{}, err
+	}
+	return r.config.Workloads[slices.Index(r.workloadNames(), name)], nil
+}
+
+func prepareStart(r *rig, args []string) (action, error) {
+	w, err := r.workloadNamed(args[0])
+	if err = cmp.Or(r.checkStoppable(), err); err != nil {
+		return nil, err
+	}
+	if r.finishing {
+		return nil, errors.New("the run is winding up; go back to before finish")
+	}
+	var keys []string
+	for _, p := range w.Params {
+		keys = append(keys, p.Name)
+	}
+	params := workload.Values{}
+	for _, pair := range args[1:] {
+		key, value, _ := strings.Cut(pair, "=")
+		if key, err = pick("parameter of "+w.Name, key, keys); err != nil {
+			return nil, err
+		}
+		p := w.Params[slices.Index(keys, key)]
+		if params[key], err = number(key, value, p.Min, p.Max); err != nil {
+			return nil, err
+		}
+	}
+	return func() (string, error) {
+		job, err := workload.Launch(r.kernel, w, params)
+		if err == nil {
+			r.jobs = append(r.jobs, job)
+		}
+		return w.Name + " is starting", err
+	}, nil
+}
+
+var ipiKinds = []string{hw.Reschedule.String(), hw.Call.String()}
+
+func prepareIPI(r *rig, args []string) (action, error) {
+	if r.scheduler == nil {
+		return nil, errors.New("this program runs on bare CPUs, with no handler for an IPI")
+	}
+	cpu, err := r.cpuNumber(args[0])
+	level := hw.Reschedule
+	if len(args) > 1 && err == nil {
+		var kind string
+		if kind, err = pick("kind of IPI", args[1], ipiKinds); kind == hw.Call.String() {
+			level = hw.Call
+		}
+	}
+	return func() (string, error) {
+		r.m.Interrupt(cpu, level)
+		return fmt.Sprintf("a %s interrupt is pending on cpu %d", level, cpu), nil
+	}, err
+}
+
+func preparePoke(r *rig, args []string) (action, error) {
+	target, err := r.resolve(args[0])
+	if err != nil {
+		return nil, err
+	}
+	if target.words() > 1 {
+		return nil, fmt.Errorf("%s has %d words; name one, such as %s", target.name, target.words(), r.m.NameOf(target.start))
+	}
+	word, err := r.m.WordAt(target.start)
+	if err != nil {
+		return nil, err
+	}
+	v, err := r.readValue(args[1])
+	return func() (string, error) {
+		old := word.Peek(r.m)
+		word.Poke(r.m, v)
+		return fmt.Sprintf("%s: %s -> %s", target.name, r.m.Format(target.start, old), r.m.Format(target.start, v)), nil
+	}, err
+}
+
+func (r *rig) readValue(text string) (uint64, error) {
+	if v, ok := map[string]uint64{"nil": 0, "false": 0, "true": 1, "poison": hw.Poison}[strings.ToLower(text)]; ok {
+		return v, nil
+	}
+	if pointer, ok := r.m.PointerTo(text); ok {
+		return pointer, nil
+	}
+	digits, base := text, 10
+	if hex, ok := strings.CutPrefix(strings.ToLower(text), "0x"); ok {
+		digits, base = hex, 16
+	}
+	if v, err := strconv.ParseUint(digits, base, 64); err == nil {
+		return v, nil
+	}
+	if v, err := strconv.ParseInt(digits, base, 64); err == nil {
+		return uint64(v), nil
+	}
+	return 0, fmt.Errorf("%s is no value; give a number, true, false, nil, or a record such as thread[2]", quoted(text))
+}

@@ -1,0 +1,281 @@
+package debugger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/smplab/smplab/debugger/check"
+	"github.com/smplab/smplab/debugger/explore"
+	"github.com/smplab/smplab/debugger/replay"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/lockstat"
+	"github.com/smplab/smplab/sched"
+)
+
+// stride is the farthest that the machine runs between two looks from outside.
+const stride hw.Cycles = 10_000
+
+// A position is a state of the run.
+type position struct {
+	cycle  hw.Cycles
+	inputs int // how many have been applied, since some take no time
+	ended  bool
+}
+
+// forever is a position that no run reaches.
+var forever = position{cycle: hw.Never, ended: true}
+
+func (p position) before(q position) bool {
+	switch {
+	case p.ended || q.ended:
+		return !p.ended || q == forever
+	case p.cycle != q.cycle:
+		return p.cycle < q.cycle
+	}
+	return p.inputs < q.inputs
+}
+
+// A rig is one booted machine, with either the kernel or a scenario on it. It
+// only goes forwards.
+type rig struct {
+	config    *Config
+	m         *hw.Machine
+	scheme    *locks.Scheme    // a scenario may have none
+	scheduler *sched.Scheduler // nor this
+	checker   sweep.Checker    // nil unless the run is checked
+
+	world *explore.World // nil for the kernel
+
+	course    *sweep.Course // nil for a scenario
+	kernel    *kernel.Kernel
+	jobs      []*workload.Job
+	spin      string
+	overtime  bool // it has run on after the window
+	finishing bool // it is to wind up when the window has closed
+
+	applied int
+	log     []replay.Input // the inputs so far, and the changes that the settings ask for
+	// leapFrom is set while a change of the kernel, or its last audit, runs the
+	// machine. That cannot stop halfway.
+	leapFrom *position
+	ended    bool
+	faults   []sweep.Fault
+}
+
+// boot makes a rig at cycle 0. If the run is checked and checker is nil, it gets a new one.
+func boot(config *Config, checker sweep.Checker) (_ *rig, err error) {
+	r := &rig{config: config, checker: checker, spin: config.File.Spinlock}
+	if checker == nil && config.File.Check {
+		r.checker = check.New()
+	}
+	if config.File.Scenario != nil {
+		if r.world, err = config.Scenario.Boot(config.File.Chooser()); err != nil {
+			return nil, err
+		}
+		r.m = r.world.Machine
+		if r.scheme, r.scheduler = r.world.Parts(); r.checker != nil {
+			r.checker.Attach(r.m, r.registry())
+		}
+		return r, nil
+	}
+	settings := config.Settings
+	if settings.Watchers = nil; config.File.Schedule != nil {
+		settings.Chooser = config.File.Chooser
+	}
+	if r.course, err = sweep.NewCourse(settings, r.checker); err != nil {
+		return nil, err
+	}
+	job := r.course.Job()
+	r.m, r.kernel, r.jobs = job.Machine, job.Kernel, []*workload.Job{job}
+	r.scheme, r.scheduler = r.kernel.Scheme(), r.kernel.Scheduler()
+	return r, nil
+}
+
+func (r *rig) close() {
+	if r.course != nil {
+		r.course.Close()
+	}
+	r.m.Close()
+}
+
+// registry returns nil for a scenario that has no locks.
+func (r *rig) registry() *lockstat.Registry {
+	if r.scheme == nil {
+		return nil
+	}
+	return r.scheme.Registry()
+}
+
+func (r *rig) position() position { return position{r.m.Now(), r.applied, r.ended} }
+
+// after returns the first position with the event behind it that is being observed.
+func (r *rig) after(at hw.Cycles) position {
+	return position{cycle: r.m.StopAfter(at), inputs: r.applied}
+}
+
+// advance runs to a position, or to the end, and applies the inputs on its way.
+// It stops sooner if enough, which is asked after each stride and each
+// [hw.Machine.StopSoon], says so.
+func (r *rig) advance(ctx context.Context, inputs []replay.Input, to position, enough func() bool) error {
+	for !enough() && !r.ended && r.position().before(to) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		now := r.m.Now()
+		until := min((now/stride+1)*stride, max(to.cycle, now+1))
+		if to.ended {
+			until = (now/stride + 1) * stride // the cycle of a fault is not exactly where it strikes
+		}
+		if r.applied < len(inputs) {
+			next := inputs[r.applied]
+			if next.Cycle <= now {
+				if err := r.replayInput(next); err != nil {
+					return err
+				}
+				continue
+			}
+			until = min(until, next.Cycle)
+		}
+		for !r.ended && r.m.Now() == now && r.due() <= now {
+			r.proceed()
+		}
+		if !r.ended && r.m.Now() == now && !enough() {
+			r.runUntil(min(until, r.due()))
+		}
+	}
+	return nil
+}
+
+func (r *rig) runUntil(t hw.Cycles) {
+	if r.world == nil {
+		r.overtime = r.overtime || r.windowClosed()
+		if r.m.RunUntil(t) != nil {
+			r.proceed()
+		}
+		return
+	}
+	err := r.world.RunUntil(t)
+	if r.ended = r.world.Done(); !r.ended {
+		return
+	}
+	faults := r.findings()
+	if fault, ok := errors.AsType[*hw.Fault](err); ok {
+		faults = append(faults, *fault)
+	}
+	for _, f := range faults {
+		r.faults = append(r.faults, sweep.Fault{Kind: f.Kind, Message: f.Error()})
+	}
+}
+
+// windowClosed reports whether the workload has run for as long as run would let it.
+func (r *rig) windowClosed() bool { return r.course != nil && r.course.Due() == hw.Never }
+
+// due returns when the kernel's course must next proceed.
+func (r *rig) due() hw.Cycles {
+	switch {
+	case r.course == nil:
+		return hw.Never
+	case r.finishing && r.windowClosed():
+		return 0
+	}
+	return r.course.Due()
+}
+
+func (r *rig) proceed() {
+	if r.finishing && r.windowClosed() {
+		for _, job := range r.jobs {
+			job.Stop()
+		}
+	}
+	from, locking := r.position(), r.scheme.Granularity().Level
+	r.leapFrom = &from
+	r.ended = !r.course.Proceed()
+	r.leapFrom = nil
+	if now := r.scheme.Granularity().Level; now != locking {
+		r.log = append(r.log, replay.Input{Cycle: from.cycle, Command: "set locking " + string(now)})
+	}
+	for _, f := range r.course.Faults() {
+		// Its replay line knows nothing of the inputs.
+		f.Message, _, _ = strings.Cut(f.Message, "\nreplay: ")
+		r.faults = append(r.faults, f)
+	}
+}
+
+// apply makes a change. A fault in it ends the run, and is no error.
+func (r *rig) apply(input replay.Input, do action) (note string, err error) {
+	from := r.position()
+	r.applied++
+	r.log = append(r.log, input)
+	r.leapFrom = &from
+	note, err = do()
+	r.leapFrom = nil
+	if _, faulted := errors.AsType[*hw.Fault](err); faulted {
+		r.proceed()
+		return "", nil
+	}
+	return note, err
+}
+
+// replayInput fails only for an input from a file that does not fit this run.
+func (r *rig) replayInput(input replay.Input) error {
+	c, args, err := parse(input.Command)
+	if err == nil && (c == nil || c.prepare == nil) && input.Command != windUp {
+		err = errors.New("it is no command that changes a run")
+	}
+	do := r.windUp
+	if err == nil && input.Command != windUp {
+		do, err = c.prepare(r, args)
+	}
+	if err == nil {
+		_, err = r.apply(input, do)
+	}
+	if err != nil {
+		return fmt.Errorf("the recorded input %q at cycle %d cannot be repeated: %w", input.Command, input.Cycle, err)
+	}
+	return nil
+}
+
+// windUp is the input that the command finish leaves behind.
+const windUp = "finish"
+
+func (r *rig) windUp() (string, error) {
+	r.finishing = true
+	return "", nil
+}
+
+func (r *rig) findings() []hw.Fault {
+	if r.checker == nil {
+		return nil
+	}
+	return r.checker.Findings()
+}
+
+// ops returns how much work the workloads have finished.
+func (r *rig) ops() (total int64) {
+	for _, job := range r.jobs {
+		for _, n := range job.Ops() {
+			total += n
+		}
+	}
+	return total
+}
+
+// observers are some that can be taken off together.
+type observers []func()
+
+func (o *observers) add(m *hw.Machine, kind hw.EventKind, observer func(hw.Event)) {
+	*o = append(*o, m.Observe(kind, observer))
+}
+
+func (o *observers) stop() {
+	for _, stop := range *o {
+		stop()
+	}
+	*o = nil
+}

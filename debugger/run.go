@@ -1,0 +1,236 @@
+package debugger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/smplab/smplab/debugger/replay"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel/sweep"
+)
+
+// This file is the commands that move by cycles and by events.
+
+// maxCycle keeps every sum of cycles far from [hw.Never].
+const maxCycle = 10 * sweep.MaxCycles
+
+func (s *Session) continueRun(ctx context.Context, args []string) error {
+	switch {
+	case len(args) > 0:
+		cycles, err := number("cycles", args[0], 0, maxCycle)
+		if err != nil {
+			return err
+		}
+		return s.run(ctx, position{cycle: s.rig.m.Now() + cycles}, never)
+	case s.config.Script:
+		return s.finish(ctx, nil)
+	}
+	return s.run(ctx, forever, never)
+}
+
+// finish ends the run as the command run does.
+func (s *Session) finish(ctx context.Context, _ []string) error {
+	return s.run(ctx, forever, func() bool {
+		if r := s.rig; r.windowClosed() && !r.ended && !r.finishing && r.applied == len(s.inputs) {
+			s.record(replay.Input{Cycle: r.m.Now(), Command: windUp})
+			return true
+		}
+		return false
+	})
+}
+
+// run goes on to a position, unless a breakpoint, a finding or a fault comes
+// first. When pause reports that it has added an input, that is applied at once.
+func (s *Session) run(ctx context.Context, to position, pause func() bool) error {
+	if s.tellIfEnded() {
+		return nil
+	}
+	r := s.rig
+	start, startOps, startStats, found := r.m.Now(), r.ops(), r.m.Stats(), len(r.findings())
+	t := s.arm(s.breakpoints)
+	defer t.disarm()
+	stop := func() bool { return len(t.hits) > 0 || len(r.findings()) > found }
+	enough := func() bool { return stop() || pause() }
+
+	// The last stride is traced, so that back can show what it undoes.
+	var err error
+	for near := (position{cycle: to.cycle - stride}); err == nil && !stop() && !r.ended && r.position().before(near); {
+		err = s.advance(ctx, near, enough)
+	}
+	if err == nil && !stop() {
+		defer s.trace(s.cpu, 0, nil).stop()
+		err = s.advance(ctx, to, stop)
+	}
+	s.selectCPU(s.cpu)
+	s.stopped = stop()
+	s.tellHits(t.hits)
+
+	switch {
+	case err != nil:
+		return err
+	case len(r.findings()) > found:
+		return s.tellFindings(found)
+	case r.ended:
+		s.tellEnd()
+	case !s.stopped && r.kernel != nil && r.m.Now() > start:
+		spent, cycles := r.m.Stats().Since(startStats).Cycles, r.m.Now()-start
+		share := func(mode hw.Mode) float64 {
+			return 100 * float64(max(spent[mode], 0)) / float64(cycles) / float64(r.m.CPUs())
+		}
+		s.printf("cycle %s: %s ops per million cycles; user %.0f%%, kernel %.0f%%, spin %.0f%%, idle %.0f%%\n",
+			count(r.m.Now()), count((r.ops()-startOps)*1e6/int64(cycles)), share(hw.User), share(hw.Kernel), share(hw.Spin), share(hw.Idle))
+	case !s.stopped:
+		s.printf("cycle %s\n", count(r.m.Now()))
+	}
+	return nil
+}
+
+// tellFindings goes to the first new finding of the checker. That knows the source
+// lines only when it has seen the run before, so this is always a replay.
+func (s *Session) tellFindings(known int) error {
+	s.failed = true
+	at := s.rig.findings()[known].At
+	if err := s.rewind(context.Background(), position{cycle: at + 1}, s.rig.checker); err != nil {
+		return err
+	}
+	if s.rig.ended {
+		s.tellEnd()
+		return nil
+	}
+	findings := s.rig.findings()
+	for _, f := range findings[min(known, len(findings)):] {
+		s.printf("%s\n", f.Error())
+	}
+	s.printf("Stopped at cycle %s. The run can go on.\n", count(s.rig.m.Now()))
+	return nil
+}
+
+// tellEnd tells how the run has ended, and selects the CPU that has faulted.
+func (s *Session) tellEnd() {
+	r := s.rig
+	if len(r.faults) == 0 {
+		s.printf("The run has ended at cycle %s, with no fault.\n", count(r.m.Now()))
+		return
+	}
+	s.failed = true
+	for _, f := range r.faults {
+		s.printf("%s\n", f.Message)
+	}
+	if c, accesses := r.m.Failed(); c != nil && c.CPU() >= 0 {
+		s.selectCPU(c.CPU())
+		s.cursor = accesses // and not what its panic routine has done since
+	}
+	s.printf("All CPUs have stopped, and cpu %d is selected. Look round, go back, or save the run.\n", s.cpu)
+}
+
+func (s *Session) tellIfEnded() bool {
+	if s.rig.ended {
+		s.printf("The run has ended, at cycle %s. Go back with back, reverse-continue or goto.\n", count(s.rig.m.Now()))
+	}
+	return s.rig.ended
+}
+
+// tellHits shows the breakpoints that were hit, and puts the cursor on the first.
+func (s *Session) tellHits(hits []hit) {
+	for _, h := range hits {
+		s.printf("%s\n", h.text)
+		s.printSource(h.stack)
+	}
+	if len(hits) > 0 {
+		h := hits[0]
+		s.cpu, s.cursor, s.focus = h.cpu, h.operations, &h.focus
+	}
+}
+
+func (s *Session) goTo(ctx context.Context, args []string) error {
+	cycle, err := number("cycle", args[0], 0, maxCycle)
+	if err != nil {
+		return err
+	}
+	to := position{cycle: cycle}
+	if s.rig.ended && cycle > s.rig.m.Now() {
+		s.tellIfEnded()
+		return nil
+	}
+	if err := s.seek(ctx, to); err != nil {
+		return err
+	}
+	switch now := s.rig.m.Now(); {
+	case s.rig.ended:
+		s.tellEnd()
+	case now > cycle:
+		s.printf("cycle %s, at the end of a change of the kernel, which cannot stop halfway\n", count(now))
+	default:
+		s.printf("cycle %s\n", count(now))
+	}
+	return nil
+}
+
+// nextLockEvent runs until the selected CPU has to wait for a lock, gets one or lets one go.
+func (s *Session) nextLockEvent(ctx context.Context, _ []string) error {
+	if s.rig.scheme == nil {
+		return errNoLocks
+	}
+	if s.tellIfEnded() {
+		return nil
+	}
+	if err := s.checkMovable(); err != nil {
+		return err
+	}
+	var points []*breakpoint
+	for _, kind := range []eventKind{onContend, onAcquire, onRelease} {
+		points = append(points, &breakpoint{kind: kind, cpu: s.cpu, slot: anyone})
+	}
+	t := s.arm(points)
+	defer t.disarm()
+	err := s.advance(ctx, position{cycle: s.rig.m.Now() + patience}, func() bool { return len(t.hits) > 0 })
+	s.selectCPU(s.cpu)
+	s.tellHits(t.hits)
+	switch {
+	case s.rig.ended:
+		s.tellEnd()
+	case err == nil && len(t.hits) == 0:
+		s.printf("cycle %s: cpu %d has had no lock event for %s cycles\n", count(s.rig.m.Now()), s.cpu, count(patience))
+	}
+	return err
+}
+
+// reverseContinue repeats the run to find the last hit before now, and then goes there.
+func (s *Session) reverseContinue(ctx context.Context, _ []string) error {
+	if len(s.breakpoints) == 0 {
+		return errors.New("there is no breakpoint to go back to; set one with break or watch, or use back or goto")
+	}
+	here := s.rig.position()
+	var last []hit
+	err := s.reviewSince(ctx, position{}, func(twin *rig) func() {
+		return newTrap(twin, s.sources, s.breakpoints, func(h hit) {
+			switch {
+			case !h.after.before(here):
+			case len(last) > 0 && h.after == last[0].after && len(last) < maxHits:
+				last = append(last, h)
+			case len(last) == 0 || last[0].after.before(h.after):
+				last = append(last[:0], h)
+			}
+		}).disarm
+	})
+	switch {
+	case err != nil:
+		return err
+	case len(last) == 0:
+		s.printf("No breakpoint was hit before cycle %s, so the machine stays there.\n", count(here.cycle))
+		return nil
+	}
+	if err := s.rewind(ctx, last[0].after, nil); err != nil {
+		return err
+	}
+	s.tellHits(last)
+	return nil
+}
+
+func (s *Session) digest(context.Context, []string) error {
+	s.printf("digest %s at cycle %d\n", s.rig.digest(), s.rig.m.Now())
+	return nil
+}
+
+func (r *rig) digest() string { return fmt.Sprintf("%016x", r.m.Digest()) }

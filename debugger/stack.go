@@ -1,0 +1,140 @@
+package debugger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+)
+
+// A stack is return addresses, innermost first.
+type stack []uintptr
+
+// maxDepth is that of [hw.Context.Stack].
+const maxDepth = 128
+
+func callers() stack {
+	var room [maxDepth]uintptr
+	return append(stack(nil), stack(room[:]).fill()...)
+}
+
+func (room stack) fill() stack { return room[:runtime.Callers(2, room)] }
+
+// A focus is the stack of the selected CPU at the operation or the event that was
+// shown last. The CPU itself has gone on, at least to its next operation.
+type focus struct {
+	title string
+	stack stack
+}
+
+// stackOf returns the stack that bt and list are about: that of the selected CPU,
+// or of the one that args name.
+func (s *Session) stackOf(args []string) (focus, error) {
+	c, err := s.rig.m.CPUState(s.cpu).Context, error(nil)
+	switch {
+	case len(args) == 0 && s.focus != nil:
+		return *s.focus, nil
+	case len(args) == 0:
+	case len(args) == 2 && strings.EqualFold(args[0], "thread"):
+		c, err = s.rig.threadContext(args[1])
+	case len(args) == 2 && strings.EqualFold(args[0], "cpu"):
+		var cpu int
+		if cpu, err = s.rig.cpuNumber(args[1]); err == nil {
+			c = s.rig.m.CPUState(cpu).Context
+		}
+	default:
+		err = errors.New(`say whose stack: "bt", "bt cpu N", "bt thread N" or "bt all"`)
+	}
+	if c == nil {
+		return focus{title: "a CPU that is off"}, err
+	}
+	return focusOn(c), err
+}
+
+func focusOn(c *hw.Context) focus { return focus{describeContext(c), c.Stack()} }
+
+func (s *Session) backtrace(_ context.Context, args []string) error {
+	if len(args) == 1 && strings.EqualFold(args[0], "all") {
+		for cpu := range s.rig.m.CPUs() {
+			if c := s.rig.m.CPUState(cpu).Context; c != nil {
+				s.printStack(focusOn(c))
+			}
+		}
+		return nil
+	}
+	f, err := s.stackOf(args)
+	if err == nil {
+		s.printStack(f)
+	}
+	return err
+}
+
+func (s *Session) printStack(f focus) {
+	var rows [][]string
+	for i, frame := range s.sources.frames(f.stack) {
+		if frame.interrupted {
+			rows = append(rows, []string{"", "<interrupt>", ""})
+		}
+		rows = append(rows, []string{fmt.Sprint("  #", i), frame.function, frame.place()})
+	}
+	if len(rows) == 0 {
+		rows = [][]string{{"  no stack: it has not started, or has ended"}}
+	}
+	s.printf("%s:\n%s", f.title, table(rows, "lll"))
+}
+
+// printSource shows the line of a stack that is most worth reading.
+func (s *Session) printSource(st stack) {
+	frames := s.sources.frames(st)
+	if len(frames) == 0 {
+		return
+	}
+	f := outsideLocks(frames)
+	s.printf("  %s  %s\n", f.place(), s.sources.text(f))
+}
+
+const listedLines = 11
+
+func (s *Session) list(_ context.Context, args []string) error {
+	var at frame
+	if len(args) == 1 && !startsWithDigit(args[0]) {
+		l, err := s.sources.locate(args[0])
+		if err != nil {
+			return err
+		}
+		at = frame{function: l.function, file: l.file, line: l.line}
+	} else {
+		f, _ := s.stackOf(nil) // which cannot be wrong
+		frames := s.sources.frames(f.stack)
+		if len(frames) == 0 {
+			return fmt.Errorf(`cpu %d is in no function now; step first, or name one, as in "list Space.Map"`, s.cpu)
+		}
+		if at = outsideLocks(frames); len(args) == 1 {
+			n, err := number("frame", args[0], 0, len(frames)-1)
+			if err != nil {
+				return err
+			}
+			at = frames[n]
+		}
+	}
+	lines := s.sources.lines(at.file)
+	if at.line > len(lines) {
+		return fmt.Errorf("the source of %s is not at hand", at.place())
+	}
+	first := max(at.line-listedLines/2, 1)
+	if strings.HasPrefix(lines[at.line-1], "func ") {
+		first = max(at.line-1, 1)
+	}
+	s.printf("%s\n", strings.TrimSpace(at.place()+"  "+at.function))
+	for n := first; n < first+listedLines && n <= len(lines); n++ {
+		mark := "  "
+		if n == at.line {
+			mark = "=>"
+		}
+		s.printf("%s\n", strings.TrimRight(fmt.Sprintf("%s %4d  %s", mark, n, strings.ReplaceAll(lines[n-1], "\t", "    ")), " "))
+	}
+	return nil
+}

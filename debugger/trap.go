@@ -1,0 +1,236 @@
+package debugger
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/lockstat"
+)
+
+// maxHits bounds those that one stop shows. There can be several, since the
+// machine stops only between cycles and between bursts.
+const maxHits = 8
+
+// A hit is an event that a breakpoint was waiting for.
+type hit struct {
+	focus
+	text       string
+	cpu        int
+	operations int64    // that its CPU had made
+	after      position // the first with it behind
+}
+
+// A trap is the observers of some breakpoints on one rig.
+type trap struct {
+	observers
+	rig     *rig
+	sources *sources
+	points  []*breakpoint
+	onHit   func(hit)
+	hits    []hit
+}
+
+// arm returns a trap that stops the session's machine, and collects the hits.
+func (s *Session) arm(points []*breakpoint) (t *trap) {
+	t = newTrap(s.rig, s.sources, points, func(h hit) {
+		if len(t.hits) == 0 {
+			// The rest of its burst is what step will show.
+			t.observers = append(t.observers, s.trace(h.cpu, 0, h.stack).stop)
+		}
+		if t.rig.m.StopSoon(h.after.cycle - 1); len(t.hits) < maxHits {
+			t.hits = append(t.hits, h)
+		}
+	})
+	return t
+}
+
+func newTrap(r *rig, sources *sources, points []*breakpoint, onHit func(hit)) *trap {
+	t := &trap{rig: r, sources: sources, points: points, onHit: onHit}
+	for _, b := range points {
+		switch b.kind {
+		case onSyscall:
+			t.catchSyscalls(b)
+		case onAcquire:
+			t.catchLocks(b, lockstat.Acquired, "acquires")
+		case onContend:
+			t.catchLocks(b, lockstat.Requested, "has to wait for")
+		case onRelease:
+			t.catchLocks(b, lockstat.Released, "releases")
+		case onIPI:
+			t.catch(b, hw.SentIPI, func(e hw.Event) string { return fmt.Sprint("sends an IPI to cpu ", e.Value) })
+		case onSwitch:
+			t.catch(b, hw.Switched, func(hw.Event) string { return "is switched to" })
+		case onFault:
+			t.catch(b, hw.PageFaulted, describePageFault)
+		case onCode:
+			t.catchCalls(b)
+		case onWrite, onRead, onAccess:
+			t.catchAccesses(b)
+		}
+	}
+	return t
+}
+
+func (t *trap) disarm() {
+	t.stop()
+	for _, b := range t.points {
+		if b.calls != nil {
+			b.calls.until = t.rig.position()
+		}
+	}
+}
+
+// catch has b hit by each event of a kind that describe has words for.
+func (t *trap) catch(b *breakpoint, kind hw.EventKind, describe func(hw.Event) string) {
+	t.add(t.rig.m, kind, func(e hw.Event) {
+		if b.concerns(t.rig, e) {
+			if what := describe(e); what != "" {
+				t.hit(b, e, e.At, what, callers())
+			}
+		}
+	})
+}
+
+func (t *trap) hit(b *breakpoint, e hw.Event, at hw.Cycles, what string, st stack) {
+	if t.rig.leapFrom != nil {
+		return
+	}
+	who, title := fmt.Sprintf("cpu %d, in %s", e.CPU, e.Context.Name()), "cycle"
+	if e.Kind == hw.Switched {
+		who, what = fmt.Sprint("cpu ", e.CPU), "switches to "+e.Context.Name()
+	} else {
+		who += ","
+	}
+	if b.id != 0 {
+		title = fmt.Sprintf("Breakpoint %d, cycle", b.id)
+	}
+	t.onHit(hit{
+		focus: focus{fmt.Sprintf("%s as it %s", who, what), st},
+		text:  fmt.Sprintf("%s %s: %s %s", title, count(at), who, what),
+		cpu:   e.CPU, operations: t.rig.m.Accesses(e.CPU), after: t.rig.after(at),
+	})
+}
+
+func describePageFault(e hw.Event) string {
+	verb := "reading"
+	if e.Access == hw.Store {
+		verb = "writing"
+	}
+	return fmt.Sprintf("takes a page fault, %s page %d", verb, hw.VirtualAddr(e.Value).Page())
+}
+
+const userMethod = "kernel.User."
+
+// syscalls returns the names of the methods of [kernel.User] that enter the kernel.
+func syscalls(src *sources) (names []string) {
+	inUserMode := []string{"Context", "Compute", "Load", "Store", "Try", "Glance", "FetchAdd", "CheckLock", "ClearLock"}
+	for _, f := range src.functions() {
+		if name, ok := strings.CutPrefix(f.name, userMethod); ok && name[0] <= 'Z' && !slices.Contains(inUserMode, name) {
+			names = append(names, strings.ToLower(name))
+		}
+	}
+	return names
+}
+
+func (t *trap) catchSyscalls(b *breakpoint) {
+	t.catch(b, kernel.Trapped, func(hw.Event) string {
+		for _, f := range t.sources.frames(callers()) {
+			name, ok := strings.CutPrefix(f.function, userMethod)
+			switch {
+			case !ok:
+				return "" // a thread's way out is no system call
+			case name[0] > 'Z':
+			case b.name == "" || strings.EqualFold(name, b.name):
+				return "calls " + strings.ToLower(name)
+			default:
+				return ""
+			}
+		}
+		return ""
+	})
+}
+
+func (t *trap) catchLocks(b *breakpoint, kind hw.EventKind, verb string) {
+	registry, wanted := t.rig.registry(), map[*lockstat.Lock]bool{}
+	t.catch(b, kind, func(e hw.Event) string {
+		l := registry.Lock(e)
+		if _, known := wanted[l]; !known {
+			wanted[l] = b.name == "" || isOrBelongsTo(l, b.name)
+		}
+		if !wanted[l] || kind == lockstat.Requested && !registry.Blocked(e.Context) {
+			return ""
+		}
+		if owner := l.Owner(); kind == lockstat.Requested && owner != nil {
+			return fmt.Sprintf("%s %s, held by %s", verb, l, describeContext(owner))
+		}
+		return verb + " " + l.String()
+	})
+}
+
+func (t *trap) catchAccesses(b *breakpoint) {
+	m := t.rig.m
+	issuing := make([]stack, m.CPUs())
+	for cpu := range issuing {
+		if c := m.CPUState(cpu).Context; c != nil {
+			issuing[cpu] = c.Stack() // it may be halfway through an instruction
+		}
+	}
+	t.add(m, hw.Issuing, func(e hw.Event) {
+		if b.memory.overlaps(e.Addr, e.Words) {
+			issuing[e.CPU] = callers()
+		}
+	})
+	t.add(m, hw.Accessed, func(e hw.Event) {
+		unwanted := b.kind == onWrite && e.Access == hw.Load || b.kind == onRead && e.Access == hw.Store
+		if b.memory.overlaps(e.Addr, e.Words) && !unwanted && b.concerns(t.rig, e) {
+			t.hit(b, e, e.Began, describeAccess(m, e), issuing[e.CPU])
+		}
+	})
+}
+
+// calls are those to some code that were under way at each context's last operation.
+// A call is known by the frames beneath it, so one that is not among them is new.
+type calls struct {
+	rig   *rig
+	until position
+	open  map[*hw.Context][]uint64
+}
+
+func (t *trap) catchCalls(b *breakpoint) {
+	isCode := map[uintptr]bool{}
+	callsIn := func(st stack) (found []uint64) {
+		var beneath uint64
+		for _, pc := range slices.Backward(st) {
+			is, known := isCode[pc]
+			if !known {
+				is = b.code.holds(t.sources.frame(pc))
+				isCode[pc] = is
+			}
+			if is {
+				found = append(found, beneath)
+			}
+			beneath = beneath*0x9e3779b97f4a7c15 + uint64(pc)
+		}
+		return found
+	}
+	if b.calls == nil || b.calls.rig != t.rig || b.calls.until != t.rig.position() {
+		b.calls = &calls{rig: t.rig, open: map[*hw.Context][]uint64{}}
+		for _, c := range t.rig.m.Contexts() {
+			b.calls.open[c] = callsIn(c.Stack())
+		}
+	}
+	open, scratch := b.calls.open, make(stack, maxDepth)
+	t.add(t.rig.m, hw.Issuing, func(e hw.Event) {
+		st := scratch.fill()
+		before, now := open[e.Context], callsIn(st)
+		open[e.Context] = now
+		if slices.ContainsFunc(now, func(call uint64) bool { return !slices.Contains(before, call) }) && b.concerns(t.rig, e) {
+			// What it has called since would only hide it.
+			st = st[slices.IndexFunc(st, func(pc uintptr) bool { return isCode[pc] }):]
+			t.hit(b, e, e.At, "reaches "+b.code.String(), slices.Clone(st))
+		}
+	})
+}
