@@ -73,6 +73,7 @@ lock to per-CPU data, and shows how each scales and what stops it.`,
 		newListCommand(),
 		newExperimentCommand(),
 		newFitCommand(),
+		newVetCommand(),
 		newLitmusCommand(),
 		newMachineCommand(),
 	)

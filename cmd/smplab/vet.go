@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/smplab/smplab/debugger/vet"
+)
+
+func newVetCommand() *cobra.Command {
+	var format formatFlags
+	var showOrder bool
+	cmd := &cobra.Command{
+		Use:   "vet [PACKAGE...]",
+		Short: "Find deadlocks and underlocking in source code, without running it",
+		Long: `Vet reads Go packages that run on the emulated machine, and reports cycles in
+the lock order, two locks of one class taken with no order, returns that keep
+a lock, tagged fields touched without their lock, and Go state that CPUs share.
+
+Packages are named as for go build; the default is ./... It needs Go installed.`,
+		Example: "  smplab vet\n  smplab vet --order ./kernel/...",
+		RunE: func(cmd *cobra.Command, patterns []string) error {
+			if len(patterns) == 0 {
+				patterns = []string{"./..."}
+			}
+			r, err := vet.Check(".", patterns...)
+			if err != nil {
+				return err
+			}
+			err = format.print(cmd, results{
+				text: func() string { return vetText(r, showOrder) },
+				json: struct {
+					Schema int `json:"schema"`
+					vet.Report
+				}{1, r},
+			})
+			if err == nil && len(r.Findings) > 0 {
+				return errFailed
+			}
+			return err
+		},
+	}
+	cmd.Flags().BoolVar(&format.json, "json", false, "print JSON")
+	cmd.Flags().BoolVar(&showOrder, "order", false, "also print the lock order that the source implies")
+	return cmd
+}
+
+func vetText(r vet.Report, showOrder bool) string {
+	if len(r.Packages) == 0 {
+		return "Nothing to check: vet reads packages that use smplab's hw, other than the locks themselves.\n"
+	}
+	var b strings.Builder
+	if showOrder {
+		b.WriteString(lockOrderText(r.Order) + "\n")
+	}
+	for _, f := range r.Findings {
+		fmt.Fprintf(&b, "%s:%d: %s: %s\n\n", f.File, f.Line, f.Kind, f.Message)
+	}
+	count := func(n int, noun string) string {
+		if n == 1 {
+			return "1 " + noun
+		}
+		return fmt.Sprintf("%d %ss", n, noun)
+	}
+	fmt.Fprintf(&b, "%s in %s.\n", count(len(r.Findings), "finding"), count(len(r.Packages), "package"))
+	return b.String()
+}
+
+func lockOrderText(order []vet.Nesting) string {
+	if len(order) == 0 {
+		return "No lock is taken under one of another class.\n"
+	}
+	var b strings.Builder
+	table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "Holding\tit takes\tfor example from")
+	for i, n := range order {
+		if i > 0 && order[i-1].Held == n.Held {
+			n.Held = ""
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\n", n.Held, n.Taken, n.Calls[0])
+	}
+	table.Flush()
+	return b.String()
+}
