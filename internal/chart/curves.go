@@ -94,9 +94,16 @@ func (cs Curves) draw(c draw.Canvas, size vg.Length) {
 	}
 	p := newPlot(size)
 	p.X.Label.Text = shorten(printable(cs.X.Label), p.X.Label.TextStyle, c.Size().X)
-	p.Y.Label.Text = shorten(printable(cs.Y.Label), p.Y.Label.TextStyle, c.Size().Y)
+	if cs.Y.Label != "" {
+		// The plot would leave a gap above a logarithmic axis that has a label.
+		s := style(size, ink)
+		label := shorten(printable(cs.Y.Label), s, c.Size().Y)
+		s.Rotation, s.XAlign, s.YAlign = math.Pi/2, draw.XCenter, draw.YTop
+		c.FillText(s, vg.Point{X: c.Min.X, Y: c.Center().Y + size}, label)
+		c.Min.X += 1.6 * size
+	}
 	cs.Y.Log = cs.Y.Log && slices.Min(ys) > 0
-	spanValues(&p.X, xs, cs.X.Log && slices.Min(xs) > 0, c.Size().X-5*size)
+	spanValues(&p.X, xs, cs.X.Log && slices.Min(xs) > 0, c.Size().X-4*size)
 	spanRound(&p.Y, slices.Min(ys), slices.Max(ys), cs.Y.Log)
 	p.Add(newGrid(), plotterFunc(cs.plot))
 	p.Draw(draw.Crop(c, 0, -markerRadius, 0, 0))

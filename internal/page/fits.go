@@ -18,7 +18,7 @@ type fits struct {
 // fitsOf returns nil if no series has enough CPU counts.
 func fitsOf(all []series) *fits {
 	f := fits{Table: table{Columns: slices.Concat(
-		named("Series", numberColumns("Amdahl α", "Misfit", "Gunther α", "β", "γ", "Misfit", "Peak")...),
+		named("Series", numberColumns("Amdahl\u00a0α", "Misfit", "Gunther\u00a0α", "β", "γ", "Misfit", "Peak")...),
 		[]column{{Name: "Gunther’s fit is", Kind: proseColumn}})}}
 	for i, s := range all {
 		measured := chart.Series{Name: s.name, Pen: i % seriesInChart}
@@ -50,7 +50,7 @@ func fitsOf(all []series) *fits {
 }
 
 func fitRow(name string, laws fit.Result) []cell {
-	g, peak, verdict := laws.Gunther, "–", "sound"
+	g, peak, verdict := laws.Gunther, "–", "good"
 	if laws.Poor != "" {
 		verdict = "poor: " + laws.Poor
 	} else if n, ok := g.Peak(); ok && n <= laws.Means[len(laws.Means)-1].N {

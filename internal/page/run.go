@@ -32,11 +32,11 @@ func Run(r sweep.Record, lines Timelines) Page {
 	c.addRuns([]series{{string(r.Config.Locking), []point{{r, cpusOf(r)}}}}, lines)
 	bars := chart.Bars{Label: "Percentage of the window", Parts: modeParts}
 	if !failed(r) {
-		c.Lead = "The run passed its audit. Its limit is " + report.Limit(r)
+		c.Lead = "The run passed its audit. " + limitOf(r)
 		c.Facts, c.Tables, bars.Rows = factsOf(r), []table{sampleTable(r), changeTable(r)}, modeRows(r, lines[0])
 	}
 	return Page{chart.Chart{
-		Title: fmt.Sprintf("Where the cycles went: %s on %s", r.Config.Workload, cpusOf(r)), Subtitle: strings.Join(c.Settings, "   "), Body: bars,
+		Title: fmt.Sprintf("Where the cycles went: %s on %s", r.Config.Workload, cpusOf(r)), Subtitle: strings.Join(c.Settings, " · "), Body: bars,
 	}, c}
 }
 

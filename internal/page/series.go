@@ -88,9 +88,16 @@ func (c *content) addRuns(all []series, lines Timelines) {
 		if p := s.points[len(s.points)-1]; i >= maxDetails {
 			c.Omitted++
 		} else if !failed(p.Record) {
-			c.Details = append(c.Details, detail{s.name + ", " + p.label, report.Limit(p.Record), stripsOf(lines[last]), lockTable(p.Record)})
+			c.Details = append(c.Details, detail{s.name + ", " + p.label, limitOf(p.Record), stripsOf(lines[last]), lockTable(p.Record)})
 		}
 	}
+}
+
+func limitOf(r sweep.Record) string {
+	if r.Bottleneck.Kind == sweep.ByNothing {
+		return "Nothing shared limits it: " + r.Bottleneck.Reason + "."
+	}
+	return "Its limit is " + report.Limit(r)
 }
 
 func lockTable(r sweep.Record) table {

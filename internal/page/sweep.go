@@ -46,7 +46,7 @@ func Sweep(runs []sweep.Record, lines Timelines) Page {
 	c.addRuns(all, lines)
 
 	slide := sweepChart(o.Series[:min(len(o.Series), seriesOnSlide)], counts)
-	slide.Title, slide.Subtitle = c.Title, strings.Join(o.Shared, "   ")
+	slide.Title, slide.Subtitle = c.Title, strings.Join(o.Shared, " · ")
 	if len(o.Series) > seriesOnSlide {
 		slide.Title += fmt.Sprintf(" (the first %d of %d series)", seriesOnSlide, len(o.Series))
 	}
