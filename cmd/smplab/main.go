@@ -70,6 +70,10 @@ lock to per-CPU data, and shows how each scales and what stops it.`,
 		newSweepCommand(),
 		newRunCommand(),
 		newLockstatCommand(),
+		newStressCommand(),
+		newExploreCommand(),
+		newReplayCommand(),
+		newLabCommand(),
 		newListCommand(),
 		newExperimentCommand(),
 		newFitCommand(),
@@ -77,5 +81,6 @@ lock to per-CPU data, and shows how each scales and what stops it.`,
 		newLitmusCommand(),
 		newMachineCommand(),
 	)
+	addVersion(root)
 	return root
 }

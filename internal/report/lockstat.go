@@ -32,16 +32,10 @@ func LockRows(r sweep.Record, most int) []LockRow {
 	return rows
 }
 
-// Lockstat returns AIX's report on a run, with the given rows of it.
-func Lockstat(r sweep.Record, rows []LockRow) string {
-	runs := []sweep.Record{r}
-	switch {
-	case failed(r) && len(rows) == 0:
-		return sections(runHeading(r), Faults(runs))
-	case failed(r):
-		return sections(runHeading(r), aixTable(r, rows), Faults(runs))
-	}
-	return sections(runHeading(r), aixTable(r, rows), notes(Caveats(runs)), limitLine(r))
+// AIX lays out at most so many locks of a run as AIX's lockstat does.
+func AIX(r sweep.Record, most int) View {
+	rows := LockRows(r, most)
+	return View{Table: aixTable(r, rows), Meaning: limitLine(r), CSV: LockstatCSV(rows), Rows: rows}
 }
 
 func aixTable(r sweep.Record, rows []LockRow) string {

@@ -1,0 +1,142 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/flagvalue"
+	"github.com/smplab/smplab/internal/lockview"
+	"github.com/smplab/smplab/internal/outfile"
+	"github.com/smplab/smplab/internal/profile"
+	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/lockstat/trace"
+)
+
+// recordFlags ask for a profile or a trace of one run.
+type recordFlags struct{ pprof, trace, cycles, limit string }
+
+func (f *recordFlags) add(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.pprof, "pprof", "", "write a profile of the waits for locks to `FILE`, for go tool pprof")
+	flags.StringVar(&f.trace, "trace", "", "write a timeline to `FILE`, for Perfetto")
+	flags.StringVar(&f.cycles, "trace-cycles", "", "trace only the cycles `FROM-TO` of the window, such as 1M-2M")
+	flags.StringVar(&f.limit, "trace-limit", fmt.Sprint(trace.DefaultLimit), "end the trace before it passes `N` bytes")
+	completeFlag(cmd, "trace-cycles", cobra.NoFileCompletions)
+	completeFlag(cmd, "trace-limit", cobra.NoFileCompletions)
+}
+
+// A recorder watches a run for those files.
+type recorder struct {
+	pprofFile, traceFile *outfile.File // nil if not asked for
+	from, to             hw.Cycles     // in the window
+	limit                int64
+
+	m      *hw.Machine
+	tracer *trace.Tracer
+	waits  lockview.Watcher
+	start  hw.Cycles
+}
+
+// open checks the flags and starts the files. The caller defers discard.
+func (f *recordFlags) open(cmd *cobra.Command, window hw.Cycles) (r *recorder, err error) {
+	r = &recorder{to: sweep.MaxCycles}
+	given := cmd.Flags().Changed
+	if !given("trace") && (given("trace-cycles") || given("trace-limit")) {
+		return nil, errors.New("--trace-cycles and --trace-limit need --trace FILE")
+	}
+	if given("trace") && given("lab") {
+		return nil, errors.New("--trace cannot follow a run with --lab; --html has a timeline, and --pprof the waits")
+	}
+	if r.limit, err = flagvalue.Number[int64](f.limit, trace.MinLimit, 100e9); err != nil {
+		return nil, flagError("trace-limit", f.limit, err)
+	}
+	if given("trace-cycles") {
+		if r.from, r.to, err = readStretchOfCycles(f.cycles, window); err != nil {
+			return nil, flagError("trace-cycles", f.cycles, err)
+		}
+	}
+	if given("pprof") && given("trace") && outfile.Same(f.pprof, f.trace) {
+		return nil, fmt.Errorf("--pprof and --trace both name %s; give each its own file", f.trace)
+	}
+	if given("pprof") {
+		if r.pprofFile, err = outfile.Create(f.pprof); err != nil {
+			return nil, fmt.Errorf("--pprof: %w", err)
+		}
+	}
+	if given("trace") {
+		if r.traceFile, err = outfile.Create(f.trace); err != nil {
+			r.discard()
+			return nil, fmt.Errorf("--trace: %w", err)
+		}
+	}
+	return r, nil
+}
+
+func readStretchOfCycles(text string, window hw.Cycles) (from, to hw.Cycles, err error) {
+	first, last, ok := strings.Cut(text, "-")
+	if !ok {
+		return 0, 0, errors.New("write FROM-TO, as in 1M-2M")
+	}
+	if from, err = flagvalue.Number(first, 0, window-1); err == nil {
+		to, err = flagvalue.Number(last, from+1, window)
+	}
+	return from, to, err
+}
+
+// watchers returns those that the files need. The recorder itself watches for the trace.
+func (r *recorder) watchers() (all []sweep.Watcher) {
+	if r.pprofFile != nil {
+		r.waits.Name = "stacks"
+		all = append(all, &r.waits)
+	}
+	if r.traceFile != nil {
+		all = append(all, r)
+	}
+	return all
+}
+
+func (r *recorder) Attach(k *kernel.Kernel) {
+	r.m = k.Machine()
+	r.tracer = trace.New(r.m, k.Scheme().Registry(), r.traceFile, r.limit)
+}
+
+func (r *recorder) Window(open bool) {
+	if open {
+		r.start = r.m.Now()
+		r.tracer.Between(r.start+r.from, r.start+r.to)
+	} else {
+		r.tracer.Off()
+	}
+}
+
+// commit finishes the files.
+func (r *recorder) commit(cmd *cobra.Command) error {
+	if r.pprofFile != nil {
+		if err := cmp.Or(profile.Write(r.pprofFile, r.waits.Stacks), r.pprofFile.Commit()); err != nil {
+			return err
+		}
+	}
+	if r.traceFile == nil {
+		return nil
+	}
+	if err := cmp.Or(r.tracer.Close(), r.traceFile.Commit()); err != nil {
+		return err
+	}
+	if at, cut := r.tracer.Cut(); cut {
+		fmt.Fprintf(cmd.ErrOrStderr(), "smplab: note: the trace reached its limit of %s bytes, and ends %s cycles into the window. "+
+			"Choose a stretch with --trace-cycles, or raise --trace-limit.\n", report.Count(int(r.limit)), report.Count(int(at-r.start)))
+	}
+	return nil
+}
+
+func (r *recorder) discard() {
+	r.pprofFile.Discard()
+	r.traceFile.Discard()
+}
