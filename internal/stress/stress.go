@@ -18,7 +18,7 @@ import (
 	"github.com/smplab/smplab/lockstat"
 )
 
-// maxStretch leaves a CPU time for other work between two ticks of the clock.
+// maxStretch leaves room for several holds in a short window.
 const maxStretch hw.Cycles = 200_000
 
 // A Plan says what to stress.
@@ -44,8 +44,8 @@ type Class struct {
 	Runs       int           `json:"runs"`
 	Requests   int64         `json:"requests"`
 	Collisions int64         `json:"collisions"`
-	Plain      float64       `json:"plain_percent"` // the collision rate over the plain runs
-	Peak       float64       `json:"peak_percent"`  // that of the run with the most collisions for its requests
+	Plain      float64       `json:"plain_percent"` // the collision rate over all plain runs
+	Peak       float64       `json:"peak_percent"`  // the highest of any one run
 	Workload   string        `json:"workload"`      // of that run
 	Stretch    hw.Cycles     `json:"stretch_cycles"`
 	Failed     int           `json:"failed"` // of its own runs

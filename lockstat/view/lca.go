@@ -71,8 +71,11 @@ func (t *Meter) LCA() []LCARow {
 	return rows
 }
 
-func mayMerge(a, b *lockstat.Lock) bool {
-	return a != b && a.Class().Subsystem == b.Class().Subsystem && a.Class().Kind == b.Class().Kind
+// mayMerge leaves out two locks of one class, such as hash chains, which only
+// the workload's choice of data brings together.
+func mayMerge(l, other *lockstat.Lock) bool {
+	a, b := l.Class(), other.Class()
+	return a != b && a.Subsystem == b.Subsystem && a.Kind == b.Kind
 }
 
 // companion returns the lock that the user has just released, or else its innermost, or nil.

@@ -50,7 +50,7 @@ type miss struct {
 	counted bool
 }
 
-// NewLines attaches to a machine, which then runs several times slower on the host.
+// NewLines attaches to a machine, which from then on has no fast path for hits.
 func NewLines(m *hw.Machine) *Lines {
 	hardware := m.Spec()
 	t := &Lines{m: m, lineBytes: hw.Addr(hardware.Coherence.LineBytes), threads: hardware.Topology.ThreadsPerCore, lines: map[hw.Addr]*line{}}
