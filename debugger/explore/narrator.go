@@ -156,7 +156,11 @@ func (n *narrator) onStep(s hw.Step, news stepNews) {
 }
 
 func (n *narrator) add(e hw.Event, about, what string, site hw.Site) {
-	n.append(note{Line: Line{who(e), what, site.String()}, about: about})
+	line := Line{Who: who(e), What: what}
+	if site != (hw.Site{}) { // a spin may have begun before the story does
+		line.Site = site.String()
+	}
+	n.append(note{Line: line, about: about})
 }
 
 func who(e hw.Event) string {

@@ -122,6 +122,9 @@ func (w *World) RunUntil(t hw.Cycles) error {
 		// The looks fall on the same cycles wherever the caller stops.
 		look := (m.Now()/stride + 1) * stride
 		w.fault = m.RunUntil(min(t, look))
+		if w.fault == nil && m.Off() {
+			w.fault = m.RunUntil(hw.Never) // brings the clock to the end of the last step
+		}
 		switch {
 		case w.fault != nil:
 			w.done = true

@@ -66,6 +66,7 @@ type Workload struct {
 	Limits   map[string]int         `json:"limits"`
 	Changes  []Change               `json:"changes"`
 	DropLock string                 `json:"drop_lock"`
+	Stretch  map[string]hw.Cycles   `json:"stretch"`
 	Hostile  bool                   `json:"hostile"`
 	Seed     uint64                 `json:"seed,string"` // as text, since many JSON tools round large numbers
 	Cycles   hw.Cycles              `json:"cycles"`
@@ -99,7 +100,7 @@ func OfWorkload(s sweep.Settings) File {
 		Locking: cmp.Or(s.Locking.Level, locks.Fine), Subsys: s.Locking.Except,
 		Sched: cmp.Or(s.Sched, sched.PerCPU), OS: cmp.Or(s.OS, kernel.SMP), Kernel: s.Options,
 		Limits: map[string]int{}, Changes: []Change{},
-		DropLock: s.DropLock, Hostile: s.Hostile, Seed: s.Seed, Cycles: cmp.Or(s.Cycles, sweep.DefaultCycles),
+		DropLock: s.DropLock, Stretch: s.Stretch, Hostile: s.Hostile, Seed: s.Seed, Cycles: cmp.Or(s.Cycles, sweep.DefaultCycles),
 	}
 	if all, err := s.Workload.Resolve(s.Params); err == nil {
 		w.Params = all // a later version may have other defaults
@@ -177,7 +178,8 @@ func (f File) Settings(workloads []workload.Workload) (s sweep.Settings, err err
 	}
 	s = sweep.Settings{
 		Params: w.Params, CPUs: f.CPUs, Locking: locks.Granularity{Level: w.Locking, Except: w.Subsys},
-		Options: w.Kernel, Memory: f.Memory, Machine: f.Machine, Seed: w.Seed, Cycles: w.Cycles, Hostile: w.Hostile, DropLock: w.DropLock,
+		Options: w.Kernel, Memory: f.Memory, Machine: f.Machine, Seed: w.Seed, Cycles: w.Cycles,
+		Hostile: w.Hostile, DropLock: w.DropLock, Stretch: w.Stretch,
 	}
 	for _, c := range w.Changes {
 		s.Changes = append(s.Changes, sweep.Change{At: c.Cycle, Locking: locks.Granularity{Level: c.Locking, Except: c.Subsys}})
