@@ -13,11 +13,11 @@ import (
 	"github.com/smplab/smplab/lockstat"
 )
 
-const (
-	// lookBack is how long before its fault the story of a workload starts.
-	lookBack hw.Cycles = 20_000
-	maxNotes           = 4096
-)
+// lookBack is how long before its fault the story of a workload starts.
+const lookBack hw.Cycles = 20_000
+
+// maxNotes bounds the memory that a long run takes.
+const maxNotes = 4096
 
 // A narrator watches a run up to its first fault, and notes what the program
 // does. It leaves out the insides of locks and of the scheduler.
