@@ -45,6 +45,7 @@ func (s *Session) change(c command, args []string) error {
 	s.branch(from)
 	s.record(input)
 	s.selectCPU(s.cpu)
+	s.stopped = false
 	switch took := s.rig.m.Now() - from.cycle; {
 	case s.rig.ended:
 		s.tellEnd()
@@ -148,7 +149,6 @@ func (r *rig) prepareSpinLock(given string) (action, error) {
 	names := r.settingCandidates("spinlock", "")
 	name, err := pick("spin lock", given, names)
 	return func() (string, error) {
-		r.spin = name
 		return "every spin lock is now " + name, r.kernel.SetSpinLock(r.spinKinds()[slices.Index(names, name)])
 	}, err
 }

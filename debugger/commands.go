@@ -157,8 +157,8 @@ func lookCommands() []command {
 	}, {
 		usage: "lockstat [VIEW] [N]", run: (*Session).lockstat,
 		summary:  "lock statistics since boot or the last reset",
-		details:  "The views are those of \"smplab lockstat\", and N is how many rows, or all.\n\"lockstat reset\" starts to count anew.",
-		examples: []string{"lockstat reset", "lockstat aix 5"},
+		details:  "The views are aix, lca, sites, linux and lines, and N is how many rows, or all.\nFor all but aix a second machine repeats the run. \"lockstat reset\" starts to count anew.",
+		examples: []string{"lockstat reset", "lockstat sites 3"},
 	}, {
 		usage: "line NAME", run: (*Session).showLine,
 		summary: "a line's MESI state in every cache", examples: []string{"line KERNEL$BIG_LOCK$0"},

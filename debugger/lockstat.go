@@ -1,20 +1,58 @@
 package debugger
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"strings"
 
+	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/lockstat"
+	"github.com/smplab/smplab/lockstat/view"
 )
 
-const usualRows = 10
+func lockViews() []string { return []string{"aix", "lca", "sites", "linux", "lines"} }
 
-func lockViews() []string { return []string{"aix"} }
+// A LockView is the figures of one of lockstat's views, for a front end to lay out
+// as "smplab lockstat" does. Only the fields that go with its name are set.
+type LockView struct {
+	Name string `json:"name"`
+	Most int    `json:"most"` // rows to show
+
+	LCA   []view.LCARow   `json:"lca"`
+	Sites []view.SiteRow  `json:"sites"`
+	Linux []view.LinuxRow `json:"linux"`
+
+	Lines     []view.LineRow `json:"lines"`
+	Misses    view.Misses    `json:"misses"`    // on all lines
+	Contended int            `json:"contended"` // lines that have any
+}
+
+// measure has a twin collect a view whose observers would slow every run down.
+func (v *LockView) measure(twin *rig) (done func()) {
+	if v.Name == "lines" {
+		lines := view.NewLines(twin.m)
+		return func() {
+			v.Lines = lines.Hottest(v.Most)
+			v.Misses, v.Contended = lines.Total()
+		}
+	}
+	meter := view.NewMeter(twin.m, twin.registry())
+	return func() {
+		switch v.Name {
+		case "lca":
+			v.LCA = meter.LCA()
+		case "sites":
+			v.Sites = meter.Sites()
+		case "linux":
+			v.Linux = meter.Linux()
+		}
+	}
+}
 
 func (s *Session) lockstat(ctx context.Context, args []string) (err error) {
-	r, view, rows := s.rig, lockViews()[0], usualRows
+	r, name, rows := s.rig, lockViews()[0], 0
 	for _, arg := range args {
 		switch {
 		case strings.EqualFold(arg, "all"):
@@ -22,17 +60,17 @@ func (s *Session) lockstat(ctx context.Context, args []string) (err error) {
 		case startsWithDigit(arg):
 			rows, err = number("rows", arg, 1, 1_000_000)
 		default:
-			view, err = pick("view", arg, append(lockViews(), "reset"))
+			name, err = pick("view", arg, append(lockViews(), "reset"))
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if r.scheme == nil {
+	if r.scheme == nil && name != "lines" {
 		s.printf("This program has no locks.\n")
 		return nil
 	}
-	if view == "reset" {
+	if name == "reset" {
 		s.counted.from, s.counted.locks = r.position(), r.registry().Read()
 		s.printf("lockstat counts from cycle %s.\n", count(r.m.Now()))
 		return nil
@@ -41,14 +79,26 @@ func (s *Session) lockstat(ctx context.Context, args []string) (err error) {
 	if r.position().before(from) {
 		from, earlier = position{}, nil
 	}
-	usage := r.registry().Since(earlier)
 	s.printf("From cycle %s to %s:\n", count(from.cycle), count(r.m.Now()))
-	if len(usage) == 0 || r.m.Now() <= from.cycle {
-		s.printf("No lock was requested.\n")
+	if name == "aix" {
+		s.printAIX(r.registry().Since(earlier), r.m.Now()-from.cycle, cmp.Or(rows, 10))
 		return nil
 	}
+	v := &LockView{Name: name, Most: cmp.Or(rows, 5)}
+	if err = s.reviewSince(ctx, from, v.measure); err == nil {
+		s.view = v
+	}
+	return err
+}
+
+func (s *Session) printAIX(usage []lockstat.Usage, cycles hw.Cycles, rows int) {
+	r := s.rig
+	if len(usage) == 0 || cycles <= 0 {
+		s.printf("No lock was requested.\n")
+		return
+	}
 	cells := [][]string{{"Subsys", "Name", "Ocn", "Ref/s", "%Ref", "%Block", "%Sleep"}}
-	seconds := float64(r.m.Now()-from.cycle) / 1e6 / float64(r.m.Spec().ClockMHz)
+	seconds := float64(cycles) / 1e6 / float64(r.m.Spec().ClockMHz)
 	for _, row := range lockstat.AIXReport(usage, seconds)[:min(rows, len(usage))] {
 		cells = append(cells, []string{row.Subsys, row.Name, fmt.Sprint(row.Ocn), count(int64(math.Round(row.RefPerSec))),
 			fmt.Sprintf("%.2f", row.Ref), fmt.Sprintf("%.2f", row.Block), fmt.Sprintf("%.2f", row.Sleep)})
@@ -62,7 +112,6 @@ func (s *Session) lockstat(ctx context.Context, args []string) (err error) {
 	}
 	if longest.Wait > 0 {
 		s.printf("Most waited for: %s, %.0f%% of the time of all CPUs.\n", longest.Name,
-			100*float64(longest.Wait)/float64(r.m.Now()-from.cycle)/float64(r.m.CPUs()))
+			100*float64(longest.Wait)/float64(cycles)/float64(r.m.CPUs()))
 	}
-	return nil
 }

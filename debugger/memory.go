@@ -1,6 +1,7 @@
 package debugger
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -165,6 +166,7 @@ func (s *Session) listMessages(ctx context.Context, args []string) (err error) {
 			}
 		})
 		return func() {
+			slices.SortStableFunc(last, func(a, b hw.Event) int { return cmp.Compare(a.At, b.At) })
 			rows := [][]string{{"Cycle", "From", "Message", "Line of"}}
 			for _, e := range last {
 				from := fmt.Sprint("cpu ", e.CPU)

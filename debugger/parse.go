@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/flagvalue"
 )
 
@@ -80,7 +81,7 @@ func commandNamed(given string) (*command, error) {
 	}
 	switch len(begun) {
 	case 0:
-		if near := nearest(name, names); near != "" {
+		if near := choice.Nearest(name, names); near != "" {
 			return nil, fmt.Errorf("unknown command %s; did you mean %s? help lists all", quoted(given), near)
 		}
 		return nil, fmt.Errorf("unknown command %s; help lists all", quoted(given))
@@ -104,7 +105,7 @@ func pick[T ~string](what, given string, valid []T) (T, error) {
 
 // unknown is the error of a wrong name. It suggests the nearest.
 func unknown(what, given string, valid []string) error {
-	switch near := nearest(given, valid); {
+	switch near := choice.Nearest(given, valid); {
 	case near != "":
 		return fmt.Errorf("unknown %s %s; did you mean %s?", what, quoted(given), near)
 	case len(valid) == 0:
@@ -114,46 +115,6 @@ func unknown(what, given string, valid []string) error {
 }
 
 func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
-
-// nearest returns the name that given is most likely a slip for, or a part of, or "".
-func nearest(given string, names []string) (best string) {
-	given = strings.ToLower(given)
-	least := 2 + len(given)/3 // the first distance that is too far
-	for _, name := range names {
-		lower := strings.ToLower(name)
-		if len(given) > 2*len(name)+2 {
-			continue
-		}
-		d := distance(given, lower)
-		if len(given) >= 3 && strings.Contains(lower, given) {
-			d = min(d, 2)
-		}
-		if d < least && d < len(given) {
-			best, least = name, d
-		}
-	}
-	return best
-}
-
-// distance counts the letters to add, drop, change or swap to make a into b.
-func distance(a, b string) int {
-	before, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		before, last, row = last, row, before
-		row[0] = i + 1
-		for j := range len(b) {
-			if row[j+1] = min(last[j], last[j+1], row[j]) + 1; a[i] == b[j] {
-				row[j+1] = last[j]
-			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], before[j-1]+1)
-			}
-		}
-	}
-	return row[len(b)]
-}
 
 var withCommas = regexp.MustCompile(`^\d{1,3}(,\d{3})+$`)
 

@@ -55,7 +55,6 @@ type rig struct {
 	course    *sweep.Course // nil for a scenario
 	kernel    *kernel.Kernel
 	jobs      []*workload.Job
-	spin      string
 	overtime  bool // it has run on after the window
 	finishing bool // it is to wind up when the window has closed
 
@@ -70,7 +69,7 @@ type rig struct {
 
 // boot makes a rig at cycle 0. If the run is checked and checker is nil, it gets a new one.
 func boot(config *Config, checker sweep.Checker) (_ *rig, err error) {
-	r := &rig{config: config, checker: checker, spin: config.File.Spinlock}
+	r := &rig{config: config, checker: checker}
 	if checker == nil && config.File.Check {
 		r.checker = check.New()
 	}

@@ -47,6 +47,7 @@ type Session struct {
 	history history
 	sources *sources
 	out     io.Writer // of the command under way
+	view    *LockView // for its reply
 
 	// What is selected. The cursor counts that CPU's operations. It is behind the
 	// machine when the CPU has run ahead through a burst of hits.
@@ -86,8 +87,9 @@ func (s *Session) Close() { s.rig.close() }
 
 // A Reply is what a front end must know of a command, besides its text.
 type Reply struct {
-	Request Request `json:"request"`
-	Repeat  string  `json:"repeat"` // the line that Enter should now stand for
+	Request Request   `json:"request"`
+	Repeat  string    `json:"repeat"` // the line that Enter should now stand for
+	View    *LockView `json:"view"`   // to lay out after the text, or nil
 }
 
 // A Request is a command that is for the front end to carry out.
@@ -109,7 +111,7 @@ func (s *Session) Execute(ctx context.Context, line string, out io.Writer) (Repl
 	if c == nil {
 		return Reply{}, err
 	}
-	s.out = out
+	s.out, s.view = out, nil
 	switch {
 	case c.request != "":
 		return Reply{Request: c.request}, nil
@@ -119,7 +121,7 @@ func (s *Session) Execute(ctx context.Context, line string, out io.Writer) (Repl
 		err = c.run(s, ctx, args)
 	}
 	if err = s.tellInterrupt(ctx, err); err != nil || !c.repeats {
-		return Reply{}, err
+		return Reply{View: s.view}, err
 	}
 	return Reply{Repeat: strings.TrimSpace(line)}, nil
 }

@@ -45,13 +45,19 @@ func (f frame) place() string {
 	return fmt.Sprintf("%s/%s:%d", path.Base(path.Dir(f.file)), path.Base(f.file), f.line)
 }
 
-var decorations = strings.NewReplacer("(*", "", ")", "", "[...]", "")
+var (
+	decorations    = strings.NewReplacer("(*", "", ")", "", "[...]", "")
+	closureNumbers = regexp.MustCompile(`\.func\d.*`)
+)
 
 func (src *sources) frame(pc uintptr) frame {
 	f, known := src.byPC[pc]
 	if !known {
 		found, _ := runtime.CallersFrames([]uintptr{pc}).Next()
-		f = frame{function: decorations.Replace(path.Base(found.Function)), file: strings.TrimPrefix(found.File, src.root+"/"), line: found.Line}
+		f = frame{
+			function: closureNumbers.ReplaceAllString(decorations.Replace(path.Base(found.Function)), ".func"),
+			file:     strings.TrimPrefix(found.File, src.root+"/"), line: found.Line,
+		}
 		src.byPC[pc] = f
 	}
 	return f
@@ -66,12 +72,20 @@ func (f frame) emulated() bool {
 			!slices.Contains([]string{"runtime", "iter", "slices", "maps", ""}, pkg)
 }
 
+// plumbing is the functions that only hand a call on.
+var plumbing = []string{
+	"vm.VM.Try", userMethod + "Try", userMethod + "run.func", userMethod + "Compute", userMethod + "Load", userMethod + "Store",
+}
+
 // frames returns the emulated ones of a stack.
 func (src *sources) frames(st stack) (frames []frame) {
 	interrupted := false
 	for _, pc := range st {
 		f := src.frame(pc)
-		if f.interrupted = interrupted; f.emulated() {
+		if f.function == userMethod+"run" && len(frames) > 0 {
+			break // the rest is how every process starts
+		}
+		if f.interrupted = interrupted; f.emulated() && !slices.Contains(plumbing, f.function) {
 			frames, interrupted = append(frames, f), false
 		}
 		interrupted = interrupted || f.function == "hw.Context.takeInterrupt"

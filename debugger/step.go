@@ -179,7 +179,7 @@ func (s *Session) back(ctx context.Context, args []string) error {
 		}
 	}
 	if last < from {
-		s.printf("(undoes %s that step would show)\n", counted(from-last, "operation"))
+		s.printf("(undoes %s; step goes through them again)\n", counted(from-last, "operation"))
 	}
 	s.printOperations(last, goal+1, -1, "undoes: ")
 	if goal == 0 {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/choice"
 )
 
 // A span is some words of memory, and their name.
@@ -61,7 +62,7 @@ func (r *rig) resolve(text string) (span, error) {
 	}
 	if found.Name == "" {
 		name := text[:strings.IndexAny(text+"[", "[.+")]
-		if nearest(name, names) == "" {
+		if choice.Nearest(name, names) == "" {
 			return span{}, fmt.Errorf("unknown name %s; symbols lists them", quoted(name))
 		}
 		return span{}, unknown("name", name, names)

@@ -17,6 +17,7 @@ import (
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/flagvalue"
 	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/kernel/sweep"
 )
 
 // A workload is searched at a small size, unless the flags say otherwise.
@@ -30,7 +31,7 @@ var (
 	searchFlags = []string{"strategy", "runs", "preemptions"}
 	outputFlags = []string{"json", "save"}
 	// bugFlags are the settings that a bug of the gallery has.
-	bugFlags = []string{"fixed", "schedule", "cpus", "memory", "machine", "set", "spinlock", "seed", "check"}
+	bugFlags = []string{"fixed", "schedule", "cpus", "memory", "machine", "set", "spinlock", "seed", "check", "lab"}
 )
 
 type exploreFlags struct {
@@ -162,10 +163,11 @@ func (f *exploreFlags) options(cmd *cobra.Command) (o explore.Options, err error
 
 // A quarry is a bug or a workload, with its settings.
 type quarry struct {
-	name    string
-	heading string
-	target  explore.Target
-	file    replay.File
+	name     string
+	heading  string
+	target   explore.Target
+	file     replay.File
+	settings sweep.Settings // for a lab's child
 }
 
 func (f *exploreFlags) quarry(cmd *cobra.Command, args []string) (quarry, error) {
@@ -175,6 +177,9 @@ func (f *exploreFlags) quarry(cmd *cobra.Command, args []string) (quarry, error)
 	}
 	if f.boot.hostile {
 		return quarry{}, errors.New("explore chooses the schedules itself, so leave out --hostile")
+	}
+	if f.boot.lab.given() {
+		return f.labQuarry(cmd, args[0])
 	}
 	name, err := choice.Of("name", args[0], explorable())
 	if err != nil {
@@ -195,7 +200,7 @@ func (f *exploreFlags) quarry(cmd *cobra.Command, args []string) (quarry, error)
 func (f *exploreFlags) scenario(cmd *cobra.Command, bug gallery.Bug) (s explore.Scenario, err error) {
 	s = bug.Scenario(f.fixed)
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if !slices.Contains(slices.Concat(bugFlags, searchFlags, outputFlags), flag.Name) {
+		if !slices.Contains(slices.Concat(bugFlags, searchFlags, outputFlags, shellFlags), flag.Name) {
 			err = fmt.Errorf("--%s is a setting of the kernel, and the bug %s runs without that; leave it out", flag.Name, bug.Name)
 		}
 	})
@@ -222,12 +227,12 @@ func bugQuarry(s explore.Scenario, file replay.File) quarry {
 	if file.Scenario.Fixed {
 		title += ", mended,"
 	}
-	return quarry{s.Name, fmt.Sprintf("%s on %s\n%s", title, hardwareOf(file), s.Summary), s, file}
+	return quarry{s.Name, fmt.Sprintf("%s on %s\n%s", title, hardwareOf(file), s.Summary), s, file, sweep.Settings{}}
 }
 
 func workloadQuarry(target explore.Target, file replay.File) quarry {
 	w := file.Workload
-	return quarry{w.Name, fmt.Sprintf("Workload %s on %s, locking %s", w.Name, hardwareOf(file), w.Locking), target, file}
+	return quarry{w.Name, fmt.Sprintf("Workload %s on %s, locking %s", w.Name, hardwareOf(file), w.Locking), target, file, sweep.Settings{}}
 }
 
 func hardwareOf(file replay.File) string {

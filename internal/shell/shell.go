@@ -1,0 +1,58 @@
+// Package shell is the front end of the debugger: it reads commands from a
+// terminal or a script, and draws what the debugger leaves to it.
+//
+// Start reading at [Debugger], then script.go and terminal.go.
+package shell
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/smplab/smplab/debugger"
+	"github.com/smplab/smplab/internal/lockview"
+	"github.com/smplab/smplab/internal/report"
+)
+
+// A Debugger is a [debugger.Session], here or at the other end of a pipe.
+type Debugger interface {
+	Open(ctx context.Context, out io.Writer) error
+	Execute(ctx context.Context, line string, out io.Writer) (debugger.Reply, error)
+	Complete(line string) []string
+	Snapshot() debugger.Snapshot
+}
+
+const (
+	prompt = "(smplab) "
+
+	usualWidth, usualHeight = 80, 24
+)
+
+// execute carries out a line, and all that its reply asks for but top.
+func execute(ctx context.Context, d Debugger, line string, out io.Writer, width int) (debugger.Reply, error) {
+	reply, err := d.Execute(ctx, line, out)
+	if reply.View != nil {
+		fmt.Fprint(out, layOut(*reply.View, len(d.Snapshot().CPUs)))
+	}
+	if reply.Request == debugger.Chart {
+		shot := d.Snapshot()
+		fmt.Fprintln(out, strings.Join(chart(shot, shot.History, width, chartHeight, len(shot.Changes)), "\n"))
+	}
+	return reply, err
+}
+
+func layOut(v debugger.LockView, cpus int) string {
+	var laid report.View
+	switch v.Name {
+	case "lca":
+		laid = report.LCA(v.LCA, cpus, v.Most)
+	case "sites":
+		laid = report.Sites(v.Sites, v.Most)
+	case "linux":
+		laid = report.Linux(v.Linux, v.Most)
+	case "lines":
+		laid = report.Lines(lockview.Lines{Rows: v.Lines, All: v.Misses, Contended: v.Contended}, v.Most)
+	}
+	return strings.ReplaceAll(laid.Table, "--top all", fmt.Sprintf(`"lockstat %s all"`, v.Name)) + laid.Meaning
+}

@@ -1,0 +1,148 @@
+package shell
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/smplab/smplab/debugger"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/locks"
+)
+
+const (
+	frameCycles  hw.Cycles = 200_000
+	framePeriod            = 150 * time.Millisecond
+	recentFrames           = 80 // that the curve shows
+	onceCycles   hw.Cycles = 1_000_000
+
+	enterScreen = "\x1b[?1049h\x1b[?25l" // the alternate one, with no cursor
+	leaveScreen = "\x1b[?25h\x1b[?1049l"
+	home        = "\x1b[H"
+	clearLine   = "\x1b[K"
+	clearBelow  = "\x1b[J"
+)
+
+var errNoWorkload = errors.New("top shows a workload on the kernel; for this program, try cpus")
+
+// A monitor runs the machine a frame at a time.
+type monitor struct {
+	debugger    Debugger
+	before, now debugger.Snapshot
+	recent      []debugger.Progress
+	said        strings.Builder // by the last command
+}
+
+func newMonitor(d Debugger) (*monitor, error) {
+	m := &monitor{debugger: d, now: d.Snapshot()}
+	if m.recent = m.now.History; m.now.Locking == "" {
+		return nil, errNoWorkload
+	}
+	return m, nil
+}
+
+func (m *monitor) execute(ctx context.Context, line string) error {
+	m.said.Reset()
+	_, err := m.debugger.Execute(ctx, line, &m.said)
+	return err
+}
+
+// run reports whether the machine has run for all of that time.
+func (m *monitor) run(ctx context.Context, cycles hw.Cycles) (bool, error) {
+	err := m.execute(ctx, fmt.Sprint("continue ", cycles))
+	m.before, m.now = m.now, m.debugger.Snapshot()
+	for _, p := range m.now.History {
+		if p.Cycle > m.recent[len(m.recent)-1].Cycle {
+			m.recent = append(m.recent, p)
+		}
+	}
+	for len(m.recent) > 2 && m.recent[1].Cycle <= m.now.Cycle-recentFrames*frameCycles {
+		m.recent = m.recent[1:]
+	}
+	return err == nil && !m.now.Stopped, err
+}
+
+// topOnce is top for a script.
+func topOnce(ctx context.Context, d Debugger, out io.Writer) error {
+	m, err := newMonitor(d)
+	if err != nil {
+		return err
+	}
+	if ran, err := m.run(ctx, onceCycles); !ran {
+		fmt.Fprint(out, m.said.String())
+		return err
+	}
+	fmt.Fprintln(out, strings.Join(m.picture(usualWidth, 2*usualHeight), "\n"))
+	return nil
+}
+
+// top shows frames until a key or a stop ends it.
+func (t *terminal) top(ctx context.Context) error {
+	m, err := newMonitor(t.debugger)
+	if err != nil {
+		return err
+	}
+	cooked, err := term.MakeRaw(int(t.keyboard.Fd()))
+	if err != nil {
+		return err
+	}
+	fmt.Fprint(t.screen, enterScreen)
+	defer func() {
+		fmt.Fprint(t.screen, leaveScreen)
+		term.Restore(int(t.keyboard.Fd()), cooked)
+		fmt.Fprint(t.screen, m.said.String())
+	}()
+	tick := time.NewTicker(framePeriod)
+	defer tick.Stop()
+	for {
+		if ran, err := m.run(ctx, frameCycles); !ran {
+			return err
+		}
+		width, height := t.size()
+		lines := append(m.picture(width-1, height-1), "l next level  1 bkl  2 bkl-irq  3 subsystem  4 fine  5 percpu  q leave")
+		lines = clip(lines[max(len(lines)-height, 0):], width-1)
+		fmt.Fprint(t.screen, home, strings.Join(lines, clearLine+"\r\n"), clearBelow)
+
+		// A key comes first, or a machine that is slower than the tick could starve it.
+		var ticked <-chan time.Time
+		if len(t.keys) == 0 {
+			ticked = tick.C
+		}
+		select {
+		case <-ticked:
+		case <-ctx.Done():
+			return nil
+		case key, ok := <-t.keys:
+			if !ok || slices.Contains([]byte{'q', 'Q', ctrlC, ctrlD}, key) {
+				return nil
+			}
+			if level := levelFor(key, m.now.Locking); level != "" {
+				if err := m.execute(ctx, "set locking "+string(level)); err != nil {
+					return err
+				}
+				if m.debugger.Snapshot().Stopped {
+					return nil // the change has faulted
+				}
+			}
+		}
+	}
+}
+
+// levelFor returns the level that a key asks for, or "". None leads to the level none.
+func levelFor(key byte, locking string) locks.Level {
+	levels := slices.DeleteFunc(locks.Levels(), func(l locks.Level) bool { return l == locks.None })
+	switch n := int(key) - '1'; {
+	case key == 'l' || key == 'L':
+		current := locks.Level(strings.Fields(locking)[0])
+		return levels[(slices.Index(levels, current)+1)%len(levels)]
+	case n >= 0 && n < len(levels):
+		return levels[n]
+	}
+	return ""
+}
