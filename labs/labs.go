@@ -27,7 +27,7 @@
 // [lab.Trial.Run], whose records [lab.Trial.Reach] turns into partial credit.
 // Tests of speed should need those of correctness. The points add up to 100.
 //
-// Every solution is held to the rules of [lab.Lab.Violations]. A lab widens
+// Every solution is held to the rules of package verify. A lab widens
 // them with Imports, and narrows them with Forbidden, so that the library's own
 // answer to the task earns nothing.
 //

@@ -11,6 +11,7 @@ import (
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/flagvalue"
+	"github.com/smplab/smplab/internal/labchild"
 	"github.com/smplab/smplab/internal/machine"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
@@ -32,7 +33,7 @@ func (f *bootFlags) many(args []string) ([]sweep.Settings, error) {
 	}
 	g := grid{runs: []sweep.Settings{common}, size: 1}
 	varyName(&g, f.locking, "locking level", locks.Levels(), func(s *sweep.Settings, v locks.Level) { s.Locking.Level = v })
-	varyNamed(&g, f.spinlock, "spin lock", locks.SpinKinds(), spinName, func(s *sweep.Settings, v locks.SpinKind) { s.Spin = v })
+	varyNamed(&g, f.lab.spinAxis(f.spinlock), "spin lock", labchild.Spins(f.lab.outline), spinName, func(s *sweep.Settings, v locks.SpinKind) { s.Spin = v })
 	varyName(&g, f.sched, "scheduler", sched.Policies(), func(s *sweep.Settings, v sched.Policy) { s.Sched = v })
 	varyName(&g, f.os, "organisation", kernel.Organisations(), func(s *sweep.Settings, v kernel.Organisation) { s.OS = v })
 	varyName(&g, f.memory, "memory model", spec.Models(), func(s *sweep.Settings, v spec.Model) { s.Memory = v })
@@ -55,7 +56,8 @@ func (f *bootFlags) many(args []string) ([]sweep.Settings, error) {
 	}
 	for _, s := range g.runs {
 		// A check builds a kernel, so it is made only for the largest of each series.
-		if s.CPUs == slices.Max(counts) {
+		// A lab's child makes its own.
+		if s.CPUs == slices.Max(counts) && s.Lab == "" {
 			if err := s.Check(); err != nil {
 				return nil, err
 			}

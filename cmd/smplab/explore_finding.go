@@ -45,7 +45,7 @@ func newFinding(run explore.Run, runs int, text string) finding {
 }
 
 func search(ctx context.Context, q quarry, o explore.Options) (finding, error) {
-	result, err := explore.Search(ctx, q.target, o)
+	result, err := q.search(ctx, o)
 	if err != nil {
 		return finding{}, err
 	}
@@ -59,7 +59,7 @@ func search(ctx context.Context, q quarry, o explore.Options) (finding, error) {
 }
 
 func repeat(ctx context.Context, q quarry, s explore.Schedule) (finding, error) {
-	run, err := explore.Replay(ctx, q.target, s)
+	run, err := q.replay(ctx, s)
 	return newFinding(run, 1, run.String()), err
 }
 

@@ -24,6 +24,7 @@ type bootFlags struct {
 	seed, cycles                              string
 	stretch                                   []string
 	dropLock                                  string
+	lab                                       labFlag
 	hostile, check                            bool
 }
 
@@ -78,6 +79,7 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	flags.StringArrayVar(&f.change, "change", nil, "switch the running kernel's locking in the window, as `CYCLE=LEVEL`; repeatable")
 	flags.StringVar(&f.cycles, "cycles", fmt.Sprint(sweep.DefaultCycles), "measure for `N` cycles after the warm-up, such as 2M or 2e6")
 	flags.StringVar(&f.seed, "seed", "1", "draw all random choices from seed `N`")
+	flags.Var(&f.lab, "lab", "run with the code in the lab folder `DIR`")
 	flags.BoolVar(&f.hostile, "hostile", false, "make steps late at random: shows races, and spoils the timing")
 	flags.BoolVar(&f.check, "check", false, "look for lock-order faults, underlocking and races")
 	flags.StringVar(&f.dropLock, "drop-lock", "", `make the locks of one `+"`CLASS`"+` do nothing; "smplab list locks" shows them`)
@@ -86,6 +88,7 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	for _, name := range []string{"drop-lock", "stretch", "subsys", "set", "change", "cycles", "seed"} {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}
+	completeFlag(cmd, "lab", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
 	completeFlag(cmd, "param", completeKeys(paramNames))
 	completeFlag(cmd, "kernel", completeKeys(func([]string) []string { return options }))
 	completeFlag(cmd, "limit", completeKeys(func([]string) []string { return limitNames() }))

@@ -19,6 +19,7 @@ import (
 	"github.com/smplab/smplab/internal/report"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/lockstat"
 )
@@ -36,6 +37,7 @@ var listKinds = []listKind{
 	{"locks", lockEntries},
 	{"experiments", listOf(experiment.All, experimentEntry)},
 	{"bugs", listOf(gallery.All, bugEntry)},
+	{"labs", listOf(labs.All, labEntry)},
 	{"options", listOf(kernel.AllOptions, optionEntry)},
 	{"benchmarks", listOf(bench.All, workloadEntry)},
 }

@@ -166,6 +166,9 @@ func (s *saveFlag) addToRun(cmd *cobra.Command, boot *bootFlags, r *sweep.Record
 	s.add(cmd)
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if s.given && boot.lab.given() {
+			return errSaveLab
+		}
 		if err := s.check(); err != nil {
 			return err
 		}

@@ -33,7 +33,8 @@ func (f *bootFlags) common(args []string) (s sweep.Settings, err error) {
 	if f.check {
 		s.Checker = func() sweep.Checker { return check.New() }
 	}
-	if s.Workload, err = readWorkload(args); err != nil {
+	s.Lab = f.lab.dir
+	if s.Workload, err = f.lab.readWorkload(args); err != nil {
 		return s, err
 	}
 	if s.Seed, err = flagvalue.Number[uint64](f.seed, 0, math.MaxUint64); err != nil {

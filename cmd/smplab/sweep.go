@@ -95,7 +95,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 // runWithProgress is [sweep.All] with a bar on standard error, if that is a terminal.
 func runWithProgress(ctx context.Context, settings []sweep.Settings) ([]sweep.Record, error) {
 	if !isTerminal(os.Stderr) {
-		return sweep.All(ctx, settings, nil)
+		return runAll(ctx, settings, nil)
 	}
 	bar := progressbar.NewOptions(len(settings),
 		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription("Running "+settings[0].Workload.Name),
@@ -104,5 +104,5 @@ func runWithProgress(ctx context.Context, settings []sweep.Settings) ([]sweep.Re
 		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false))
 	// This erases the whole line, with the ^C that the terminal may have echoed.
 	defer fmt.Fprint(os.Stderr, "\r\x1b[2K")
-	return sweep.All(ctx, settings, func(sweep.Record) { _ = bar.Add(1) })
+	return runAll(ctx, settings, func(sweep.Record) { _ = bar.Add(1) })
 }

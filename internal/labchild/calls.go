@@ -1,6 +1,7 @@
 package labchild
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -16,10 +17,16 @@ import (
 func (p Program) All(ctx context.Context, all []sweep.Settings, finished func(sweep.Record)) ([]sweep.Record, error) {
 	var r request
 	for _, s := range all {
-		r.Sweep = append(r.Sweep, settingsOf(s))
+		w, err := settingsOf(s)
+		if err != nil {
+			return nil, err
+		}
+		r.Sweep = append(r.Sweep, w)
 	}
 	records := make([]*sweep.Record, len(all))
+	var unread error
 	err := p.call(ctx, r, func(r reply) {
+		unread = cmp.Or(unread, fillWatchers(all[r.Record.Index].Watchers, r.Record.Seen))
 		if records[r.Record.Index] = r.Record.restore(); finished != nil {
 			finished(r.Record.Record)
 		}
@@ -30,7 +37,7 @@ func (p Program) All(ctx context.Context, all []sweep.Settings, finished func(sw
 			done = append(done, *record)
 		}
 	}
-	return done, err
+	return done, cmp.Or(err, unread)
 }
 
 // Explore is [explore.Search] in the child, for the kit's scenario that the file
@@ -42,7 +49,10 @@ func (p Program) Explore(ctx context.Context, file replay.File, s sweep.Settings
 		return result, err
 	}
 	if file.Workload != nil {
-		r.Settings = new(settingsOf(s))
+		r.Settings = new(settings)
+		if *r.Settings, err = settingsOf(s); err != nil {
+			return result, err
+		}
 	}
 	var found searchResult
 	if err := p.call(ctx, request{Explore: &r}, func(r reply) { found = *r.Found }); err != nil {

@@ -12,6 +12,7 @@
 package labchild
 
 import (
+	"encoding/json"
 	"slices"
 
 	"github.com/smplab/smplab/debugger/check"
@@ -59,12 +60,14 @@ type settings struct {
 	sweep.Settings
 	Workload, Spin string
 	Checker        bool
+	Watchers       []watch
 	// These hide the fields that cannot be sent.
-	Parts, Chooser, Watchers struct{}
+	Parts, Chooser struct{}
 }
 
-func settingsOf(s sweep.Settings) settings {
-	return settings{Settings: s, Workload: s.Workload.Name, Spin: s.Spin.Name, Checker: s.Checker != nil}
+func settingsOf(s sweep.Settings) (settings, error) {
+	watches, err := watchesOf(s.Watchers)
+	return settings{Settings: s, Workload: s.Workload.Name, Spin: s.Spin.Name, Checker: s.Checker != nil, Watchers: watches}, err
 }
 
 // Workloads returns those that can run with a kit, its own first.
@@ -82,6 +85,9 @@ func spinNamed(k lab.Kit, name string) (locks.SpinKind, error) {
 func (w settings) with(k lab.Kit) (s sweep.Settings, err error) {
 	s = w.Settings
 	s.Parts = k.Parts
+	for _, watch := range w.Watchers {
+		watch.addTo(&s)
+	}
 	if w.Checker {
 		s.Checker = func() sweep.Checker { return check.New() }
 	}
@@ -96,6 +102,7 @@ type record struct {
 	sweep.Record
 	Index int // among the settings
 	Names []lockName
+	Seen  []json.RawMessage // by its watchers
 }
 
 type lockName struct {
@@ -103,8 +110,8 @@ type lockName struct {
 	Occurrence int
 }
 
-func recordOf(r sweep.Record, index int) *record {
-	w := &record{Record: r, Index: index}
+func recordOf(r sweep.Record, index int, s sweep.Settings) *record {
+	w := &record{Record: r, Index: index, Seen: readWatchers(s.Watchers)}
 	for _, l := range r.Locks {
 		w.Names = append(w.Names, lockName{l.Class, l.Occurrence})
 	}

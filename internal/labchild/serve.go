@@ -1,12 +1,14 @@
 package labchild
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"slices"
@@ -17,6 +19,7 @@ import (
 	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/labs/lab"
@@ -102,21 +105,31 @@ func (s *server) sweep(wanted []settings) (err error) {
 			return err
 		}
 	}
-	// A record does not say which settings it is for, but no two runs of a sweep share a key.
-	keys := make([]key, len(all))
-	for i, one := range all {
-		keys[i] = key{one.CPUs, fmt.Sprintln(one.Locking.Level, one.Spin.Name, one.Sched, one.OS, one.Memory, one.Machine.Name)}
+	// A record does not say which settings it is for, so each run has a call of its own.
+	// The small machines go first, so that results come early.
+	todo := make(chan int, len(all))
+	for cpus := range spec.MaxCPUs + 1 {
+		for i := range all {
+			if all[i].CPUs == cpus {
+				todo <- i
+			}
+		}
 	}
-	_, err = sweep.All(context.Background(), all, func(r sweep.Record) {
-		c := r.Config
-		s.send(reply{Record: recordOf(r, slices.Index(keys, key{c.CPUs, fmt.Sprintln(c.Locking, c.Spinlock, c.Sched, c.OS, c.Memory, c.Machine)}))})
-	})
-	return err
-}
-
-type key struct {
-	cpus int
-	axes string
+	close(todo)
+	errs := make([]error, len(all))
+	var workers sync.WaitGroup
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for i := range todo {
+				var r sweep.Record
+				if r, errs[i] = sweep.Run(context.Background(), all[i]); errs[i] == nil {
+					s.send(reply{Record: recordOf(r, i, all[i])})
+				}
+			}
+		})
+	}
+	workers.Wait()
+	return cmp.Or(errs...)
 }
 
 func (s *server) explore(r exploreRequest) error {

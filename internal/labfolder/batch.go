@@ -17,8 +17,8 @@ const maxDepth = 3
 
 // A Submission is one student's folder in a batch.
 type Submission struct {
-	Name  string // of the folder
-	Grade Grade  // with no tests if the folder could not be read
+	Name  string `json:"name"`  // of the folder
+	Grade Grade  `json:"grade"` // with no tests if the folder could not be read
 }
 
 // IsBatch reports whether dir is no lab folder itself, but holds some.
@@ -63,15 +63,15 @@ func locate(dir string, o Options, depth int) string {
 
 // GradeAll grades each folder in dir, by name and one at a time, since a search
 // uses all host cores. It tells begun of each. After an error it returns those that it has.
-func GradeAll(ctx context.Context, dir string, o Options, begun func(name string, i, n int)) (all []Submission, err error) {
-	names := folders(dir)
+func GradeAll(ctx context.Context, dir string, o Options, begun func(name string, i, n int)) ([]Submission, error) {
+	all, names := []Submission{}, folders(dir)
 	for i, name := range names {
 		begun(name, i, len(names))
-		s := Submission{Name: name}
-		if s.Grade, err = gradeOne(ctx, filepath.Join(dir, name), o); err != nil {
+		grade, err := gradeOne(ctx, filepath.Join(dir, name), o)
+		if err != nil {
 			return all, fmt.Errorf("%s: %w", name, err)
 		}
-		all = append(all, s)
+		all = append(all, Submission{name, grade})
 	}
 	return all, nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/smplab/smplab"
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/labs/lab"
+	"github.com/smplab/smplab/labs/verify"
 )
 
 // A Grade is a Gradescope results.json, with keys of our own beside its.
@@ -68,7 +69,7 @@ func (g *Grade) note(text string) { g.Output = strings.TrimSpace(g.Output + "\n"
 
 // run fills in the results, or says why the code may not run.
 func (f *Folder) run(ctx context.Context, g *Grade, tests []lab.Test, o lab.Options, timeout time.Duration) (refusal string, err error) {
-	violations, err := f.Lab.Violations(f.files, smplab.Sources())
+	violations, err := verify.Rules(f.Lab, f.files, smplab.Sources())
 	if _, isSyntax := errors.AsType[scanner.ErrorList](err); err != nil && !isSyntax {
 		return "", err
 	}

@@ -28,12 +28,12 @@ import (
 	"testing"
 
 	"MODULE/labs/NAME"
-	"MODULE/labs/lab"
+	"MODULE/labs/verify"
 )
 
 // TestLab runs the tests of "smplab lab check". Pick one with -run TestLab/TEST.
 // Tests of your own can go beside it, and play no part in the grade.
-func TestLab(t *testing.T) { lab.Check(t, NAME.Lab(), Solution.Kit()) }
+func TestLab(t *testing.T) { verify.Test(t, NAME.Lab(), Solution.Kit()) }
 `
 
 // New writes the folder of a lab, whole or not at all. Dir must be missing or empty.
@@ -72,7 +72,7 @@ func contents(l lab.Lab) (fstest.MapFS, error) {
 	add(tree, markerName, string(m)+"\n")
 	add(tree, "go.mod", "module student\n\n"+goLine()+expand(goMod, l.Name))
 	add(tree, "lab_test.go", expand(labTest, l.Name))
-	return tree, addLibrary(tree, "smplab", home)
+	return tree, addLibrary(tree, "smplab", home, "labs/verify")
 }
 
 // install writes the tree under a hidden name, and then moves it into place. A

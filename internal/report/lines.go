@@ -9,7 +9,7 @@ import (
 )
 
 // Lines lays out at most so many contended cache lines, each with its words.
-func Lines(lines *view.Lines, most int) View {
+func Lines(lines LineCounts, most int) View {
 	rows := lines.Hottest(most)
 	all, contended := lines.Total()
 	cells, csv := [][]string{{"Line, and its words", "CPUs", "loads", "stores", "misses", "HITM", "false", "sharing"}}, [][]any{}
@@ -50,4 +50,10 @@ func linesMeaning(rows []view.LineRow, all view.Misses, contended int) string {
 			rows[i].Name, percent(ratio(rows[i].False, rows[i].Total)))
 	}
 	return paragraph(text)
+}
+
+// LineCounts are a [view.Lines], or a reading of one.
+type LineCounts interface {
+	Hottest(most int) []view.LineRow
+	Total() (all view.Misses, lines int)
 }

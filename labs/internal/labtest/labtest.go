@@ -12,6 +12,7 @@ import (
 
 	"github.com/smplab/smplab"
 	"github.com/smplab/smplab/labs/lab"
+	"github.com/smplab/smplab/labs/verify"
 )
 
 // Full says whether to run the slow tests too.
@@ -26,7 +27,7 @@ func seeds() uint64 {
 
 func keepsTheRules(t *testing.T, l lab.Lab, folder string) {
 	t.Helper()
-	if violations, err := l.Violations(os.DirFS(folder), smplab.Sources()); err != nil || len(violations) > 0 {
+	if violations, err := verify.Rules(l, os.DirFS(folder), smplab.Sources()); err != nil || len(violations) > 0 {
 		t.Errorf("%s breaks the rules: %v\n%s", folder, err, strings.Join(violations, "\n"))
 	}
 }

@@ -1,4 +1,7 @@
-package lab
+// Package verify holds a student's source to the rules, and is what "go test" runs
+// in a lab folder. It stands apart from package lab so that a build for --lab need
+// not compile Go's type checker.
+package verify
 
 import (
 	"context"
@@ -6,21 +9,22 @@ import (
 	"os"
 
 	"github.com/smplab/smplab/labs/internal/rules"
+	"github.com/smplab/smplab/labs/lab"
 )
 
-// Violations reads the Go files at the top of a student's folder, and returns
+// Rules reads the Go files at the top of a student's folder, and returns
 // where they break the rules, as "file:line: reason". Library is the source of
 // this module.
 //
 // The rules keep all that CPUs share in emulated memory, where it has a cost and
 // can race, and keep the host out of a run. They are no sandbox.
-func (l Lab) Violations(folder, library fs.FS) ([]string, error) {
+func Rules(l lab.Lab, folder, library fs.FS) ([]string, error) {
 	return rules.Check(folder, library, rules.Allowed{
 		Packages: append([]string{"hw", "labs/" + l.Name}, l.Imports...), Forbidden: l.Forbidden,
 	})
 }
 
-// A T is the part of a testing.T that [Check] uses.
+// A T is the part of a testing.T that [Test] uses.
 type T[Self any] interface {
 	Context() context.Context
 	Helper()
@@ -29,12 +33,12 @@ type T[Self any] interface {
 	Fatalf(format string, args ...any)
 }
 
-// Check is the body of the test in a lab folder. It makes each test of the kit a
+// Test is the body of the test in a lab folder. It makes each test of the kit a
 // subtest, which fails unless it earns all its points.
-func Check[Self T[Self]](t Self, l Lab, k Kit) {
+func Test[Self T[Self]](t Self, l lab.Lab, k lab.Kit) {
 	t.Helper()
 	t.Run("rules", func(t Self) {
-		violations, err := l.Violations(os.DirFS("."), os.DirFS("smplab"))
+		violations, err := Rules(l, os.DirFS("."), os.DirFS("smplab"))
 		if err != nil {
 			t.Fatalf("%v", err)
 		}
@@ -48,7 +52,7 @@ func Check[Self T[Self]](t Self, l Lab, k Kit) {
 	for _, test := range k.Tests {
 		test.Needs = nil // so that -run can pick any one
 		t.Run(test.Name, func(t Self) {
-			r, err := k.Grade(t.Context(), test, nil, Options{Seed: 1, Dir: "."})
+			r, err := k.Grade(t.Context(), test, nil, lab.Options{Seed: 1, Dir: "."})
 			if err != nil || r.Score < r.MaxScore {
 				t.Fatalf("%d of %d points\n%s", r.Score, r.MaxScore, r.Output)
 			}

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/smplab/smplab/internal/labfolder"
+	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/labs"
+	"github.com/smplab/smplab/labs/lab"
+)
+
+func newLabCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "lab",
+		Short: "Start and grade the course's labs",
+		Long: `A lab is a folder with a handout and starter code. It needs Go, and no network.
+With --lab DIR, sweep, run, lockstat, explore and debug run the code in it.`,
+		Example: `  smplab lab list
+  smplab lab new falsesharing mylab
+  smplab lab check mylab`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return fmt.Errorf("unknown lab command %q; choose one of: list, new, check", args[0])
+			}
+			return cmd.Help()
+		},
+	}
+	cmd.AddCommand(newLabListCommand(), newLabNewCommand(), newLabCheckCommand())
+	return cmd
+}
+
+func labName(l lab.Lab) string { return l.Name }
+
+func labEntry(l lab.Lab) report.Entry {
+	return report.Entry{Name: l.Name, Summary: fmt.Sprintf("lab %d: %s", l.Number, l.Summary)}
+}
+
+func newLabListCommand() *cobra.Command {
+	var format formatFlags
+	cmd := &cobra.Command{
+		Use:               "list",
+		Short:             "List the labs",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			entries, err := listOf(labs.All, labEntry)()
+			if err != nil {
+				return err
+			}
+			return format.print(cmd, results{
+				text: func() string { return report.List(entries) },
+				csv:  func() string { return report.ListCSV(entries) },
+				json: entries,
+			})
+		},
+	}
+	format.add(cmd)
+	return cmd
+}
+
+func newLabNewCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "new NAME DIR",
+		Short: "Write a lab's handout and starter code to a new folder",
+		Long: `New writes a lab to DIR, which must be missing or empty. NAME is a name or a
+number from "smplab lab list". The handout is DIR/README.md.`,
+		Example: "  smplab lab new falsesharing mylab",
+		ValidArgsFunction: func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+			if len(args) == 1 {
+				return nil, cobra.ShellCompDirectiveFilterDirs
+			}
+			return completeArgument(namesOf(labs.All(), labName))(cmd, args, typed)
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) != 2 || args[1] == "" {
+				return errors.New(`name a lab and a new folder, as in "smplab lab new falsesharing mylab"; "smplab lab list" shows the labs`)
+			}
+			l, err := labs.Named(args[0])
+			if err != nil {
+				return err
+			}
+			// Ctrl-C waits for the moment that writing takes, so that it leaves no part of a folder.
+			_, stop := untilInterrupt(cmd)
+			defer stop()
+			dir := args[1]
+			if err := labfolder.New(l, dir); err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "Lab %d, %s, is in %s. Read README.md there, and grade your work with:\n  %s\n",
+				l.Number, l.Name, dir, commandLine([]string{"lab", "check", asOperand(dir)}))
+			return nil
+		},
+	}
+}
+
+// asOperand keeps a path from being read as a flag.
+func asOperand(path string) string {
+	if strings.HasPrefix(path, "-") {
+		return "./" + path
+	}
+	return path
+}
