@@ -56,7 +56,7 @@ func checkInstalled(t *testing.T, binary, version string) {
 func TestInstallFromAClone(t *testing.T) {
 	clone, bin := cloneOfHead(t), t.TempDir()
 	t.Setenv("GOBIN", bin)
-	outputIn(t, clone, "go", "install", "./cmd/smplab")
+	outputIn(t, clone, "go", "install", "-buildvcs=true", "./cmd/smplab")
 	checkInstalled(t, filepath.Join(bin, "smplab"), "v")
 }
 
