@@ -46,17 +46,21 @@ var journal = Experiment{
 		quantity: "beta, in millionths", expected: within(10, 17_000),
 		measured: betaInMillionths("shared"),
 		unmet:    "The published alpha and beta give a peak at a load of 6, and ours is at about 128 clients.",
-	}},
-	claims: []claim{{
-		says:     "On one disk, Gunther's beta is above 0.",
-		quantity: "beta, in millionths", expected: above(0),
-		measured: betaInMillionths("shared"),
 	}, {
 		says:     "A separate log makes the peak much higher.",
 		quantity: "peak of separate over shared", expected: atLeast(1.25),
 		measured: ratio(peak(transactions, "separate"), peak(transactions, "shared")),
 		unmet: `It is higher, but not by much. Our disk has no seeks, so the log costs it no more than its
 			own writes, which group commit makes few. And at the peak the CPUs are nearly full.`,
+	}},
+	claims: []claim{{
+		says:     "On one disk, Gunther's beta is above 0.",
+		quantity: "beta, in millionths", expected: above(0),
+		measured: betaInMillionths("shared"),
+	}, {
+		says:     "A separate log raises the peak.",
+		quantity: "peak of separate over shared", expected: above(1),
+		measured: ratio(peak(transactions, "separate"), peak(transactions, "shared")),
 	}, {
 		says:     "Beta is still above 0 then.",
 		quantity: "beta, in millionths", expected: above(0),
