@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -98,10 +99,13 @@ type Run struct {
 }
 
 // Sample returns the largest value that the workload's sampler with the name has
-// seen in the window, and their mean.
+// seen in the window, and their mean. If it has seen none, both are not a number,
+// which reaches no [Goal].
 func (r Run) Sample(name string) (largest, mean float64) {
 	for _, s := range r.Samples {
-		if s.Name == name {
+		if s.Name == name && s.Count == 0 {
+			return math.NaN(), math.NaN()
+		} else if s.Name == name {
 			return float64(s.Max), s.Mean
 		}
 	}
