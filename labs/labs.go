@@ -39,14 +39,28 @@ import (
 	"strconv"
 
 	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/labs/amdahl"
+	"github.com/smplab/smplab/labs/barriers"
+	"github.com/smplab/smplab/labs/buffercache"
 	"github.com/smplab/smplab/labs/falsesharing"
 	"github.com/smplab/smplab/labs/lab"
+	"github.com/smplab/smplab/labs/pagepools"
+	"github.com/smplab/smplab/labs/readers"
+	"github.com/smplab/smplab/labs/runqueues"
+	"github.com/smplab/smplab/labs/spinlocks"
 )
 
 // All returns the labs, in the order of the course.
 func All() []lab.Lab {
 	return []lab.Lab{
+		amdahl.Lab(),
+		spinlocks.Lab(),
+		barriers.Lab(),
 		falsesharing.Lab(),
+		pagepools.Lab(),
+		buffercache.Lab(),
+		runqueues.Lab(),
+		readers.Lab(),
 	}
 }
 

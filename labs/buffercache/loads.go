@@ -1,0 +1,117 @@
+package buffercache
+
+import (
+	"slices"
+
+	"github.com/smplab/smplab/debugger/explore"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/internal/rig"
+	"github.com/smplab/smplab/sched"
+)
+
+func (s Solution) sameBlock() explore.Scenario {
+	return explore.Scenario{
+		Name: "same-block", Summary: "all CPUs miss on one block at once", CPUs: 2, Check: true,
+		Setup: func(w *explore.World) {
+			l, meeting := s.newLedger(w.Locks(), w.Machine.CPUs()+1), rig.NewMeeting(w.Machine)
+			rig.OnAll(w, func(c *hw.Context) {
+				buffer, ok := l.hold(c, 7)
+				if meeting.Meet(c); ok {
+					l.drop(c, buffer)
+				}
+				if meeting.Meet(c); c.CPU() == 0 {
+					l.audit(c)
+				}
+			})
+		},
+	}
+}
+
+func (s Solution) evict() explore.Scenario {
+	return explore.Scenario{
+		Name: "evict", Summary: "CPUs use three blocks in opposite orders, with two buffers, so each evicts what another wants", CPUs: 2, Check: true,
+		Setup: func(w *explore.World) {
+			l, meeting := s.newLedger(w.Locks(), 2), rig.NewMeeting(w.Machine)
+			rig.OnAll(w, func(c *hw.Context) {
+				if c.CPU() == 0 {
+					l.use(c, 1, func() {})
+					l.use(c, 2, func() {})
+				}
+				meeting.Meet(c)
+				for _, block := range [][]int{{3, 2, 1}, {1, 2, 3}}[c.CPU()%2] {
+					// Each keeps its buffer until all have one, so that a theft of it shows.
+					buffer, ok := l.hold(c, block)
+					if meeting.Meet(c); ok {
+						l.drop(c, buffer)
+					}
+				}
+				if meeting.Meet(c); c.CPU() == 0 {
+					l.audit(c)
+				}
+			})
+		},
+	}
+}
+
+const (
+	hotBlocks  = 2    // of each CPU that hits
+	coldBlocks = 4096 // which the CPUs that miss share
+)
+
+func (s Solution) lookUp() workload.Workload {
+	return workload.Workload{
+		Name:    "lookup",
+		Summary: "each CPU holds and drops two blocks of its own, but for some that go through many; an operation is one Hold and Drop",
+		Params: []workload.Param{
+			{Name: "missers", Default: 0, Min: 0, Max: 256, Summary: "CPUs that ask for random blocks"},
+			{Name: "buffers", Default: 0, Min: 0, Max: 4096, Summary: "buffers in the cache; 0 gives four for each CPU"},
+			{Name: "think", Default: 1000, Min: 10, Max: 1_000_000, Summary: "mean cycles for which a buffer is held"},
+		},
+		Setup: func(j *workload.Job) {
+			m, buffers := j.Machine, j.Param("buffers")
+			if buffers == 0 {
+				buffers = 2 * hotBlocks * m.CPUs()
+			}
+			l, meeting := s.newLedger(j.Kernel.Scheme().NewSubsystem("LAB"), buffers), rig.NewMeeting(m)
+			hit, missers, think := j.Sampler("hit_cycles"), j.Param("missers"), hw.Cycles(j.Param("think"))
+
+			j.Threads(m.CPUs(), sched.Options{Bound: true}, func(c *hw.Context, id int) {
+				for dice, round := m.Rand(id), 0; j.Running(); round++ {
+					work := dice.Around(think)
+					compute := func() { c.Compute(work) }
+					if id < missers {
+						l.use(c, hotBlocks*m.CPUs()+dice.Intn(min(coldBlocks, 4*buffers)), compute)
+					} else {
+						hit.Add(rig.Timed(c, func() { l.use(c, hotBlocks*id+round%hotBlocks, compute) }) - int64(work))
+					}
+					j.Done(c)
+				}
+				if meeting.Meet(c); id == 0 {
+					l.audit(c)
+				}
+			})
+		},
+	}
+}
+
+func (s Solution) trace() workload.Workload {
+	const buffers, blocks = 6, 14
+	return workload.Workload{
+		Name:    "trace",
+		Summary: "one CPU at a time holds or drops a random block, and each answer must be that of LRU; an operation is one call",
+		Setup: func(j *workload.Job) {
+			l, dice := s.newLedger(j.Kernel.Scheme().NewSubsystem("LAB"), buffers), j.Machine.Rand()
+			var held []int
+			rig.InTurn(j, func(c *hw.Context) {
+				// The more are held, the likelier is a Drop. Now and then all buffers are in use.
+				if i := dice.Intn(2 * buffers); i < len(held) {
+					l.drop(c, held[i])
+					held = slices.Delete(held, i, i+1)
+				} else if buffer, ok := l.holdAlone(c, dice.Intn(blocks)); ok {
+					held = append(held, buffer)
+				}
+			})
+		},
+	}
+}

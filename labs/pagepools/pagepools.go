@@ -1,0 +1,94 @@
+// Package pagepools is lab 5: the kernel's free pages, in a pool for each CPU.
+// The kernel's own pools can fail while a page is free. The student's must not.
+package pagepools
+
+import (
+	"github.com/smplab/smplab/debugger/explore"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/internal/rig"
+	"github.com/smplab/smplab/labs/lab"
+	"github.com/smplab/smplab/locks"
+	"github.com/smplab/smplab/vm"
+)
+
+// A Pool keeps the free pages, by number. No caller changes its CPU during a
+// call, no interrupt handler calls it, and it must not sleep.
+type Pool interface {
+	// Get takes a page out. It may fail only if at some moment of the call every
+	// page was in use, or about to go to another call of Get.
+	Get(c *hw.Context) (page int, ok bool)
+	// Put gives pages back, which any CPU may have got.
+	Put(c *hw.Context, pages []int)
+}
+
+// A Solution is what the student writes.
+type Solution struct {
+	// NewPool returns a pool that holds the pages from 0 to pages-1, with locks of sub.
+	NewPool func(sub *locks.Subsystem, pages int) Pool
+}
+
+// Lab returns the assignment.
+func Lab() lab.Lab {
+	return lab.Lab{
+		Number: 5, Name: "pagepools", Version: 1,
+		Summary: "give each CPU a pool of pages, steal without deadlock, and never fail while a page is free",
+		Imports: []string{"locks"}, Forbidden: rig.Forbidden(),
+		Outline: Solution{}.Kit(),
+	}
+}
+
+// Kit wraps the solution in the lab's workload, scenarios and tests.
+func (s Solution) Kit() lab.Kit {
+	correct := []string{"sound", "kernel"}
+	return lab.Kit{
+		Workloads: []workload.Workload{s.handOff()},
+		Scenarios: []explore.Scenario{s.steal(), s.loot(), s.lastPage()},
+		Parts:     kernel.Parts{PagePool: func(sub *locks.Subsystem, pages int) vm.PagePool { return s.NewPool(sub, pages) }},
+		Tests: []lab.Test{
+			{Name: "sound", Points: 15, Run: func(t *lab.Trial) {
+				t.Search("steal", spec.SC, 300)
+				t.Search("steal", spec.Weak, 100)
+			}},
+			{Name: "kernel", Points: 10, Needs: []string{"sound"}, Run: s.testKernel},
+			{Name: "scales", Points: 30, Needs: correct, Run: testScaling},
+			{Name: "handoff", Points: 20, Needs: correct, Run: s.testHandOff},
+			{Name: "exact", Points: 25, Needs: []string{"scales"}, Run: func(t *lab.Trial) {
+				t.Search("loot", spec.SC, 400)
+				t.Search("last-page", spec.SC, 600)
+			}},
+		},
+	}
+}
+
+func (s Solution) testKernel(t *lab.Trial) {
+	t.Run(rig.Harsh(sweep.Settings{Workload: s.handOff(), CPUs: 5, Cycles: 50_000}))
+	t.Run(rig.Harsh(sweep.Settings{Workload: rig.Builtin("pagefault"), Limits: kernel.Limits{Pages: 24}, Cycles: 200_000}))
+	t.Run(sweep.Settings{Workload: rig.Builtin("mix"), CPUs: 3, Cycles: 200_000})
+	t.Logf("handoff, pagefault when memory is short, and mix: no fault.")
+}
+
+func testScaling(t *lab.Trial) {
+	s := sweep.Settings{
+		Workload: rig.Builtin("pagefault"), Params: workload.Values{"think": 200},
+		CPUs: 32, Locking: locks.Granularity{Level: locks.PerCPU}, Cycles: 200_000,
+	}
+	run := t.Run(s)
+	t.Reach(lab.Goal{
+		What: "pagefault on 32 CPUs: throughput, over that of the kernel's own pools", Got: run.Throughput / t.Baseline(s).Throughput,
+		Zero: 0.4, Full: 0.9, Replay: run.Command,
+		Advice: "A CPU that has pages should share no lock and no line with another. The busiest line starts at " + run.Memory.HottestLine + ".",
+	})
+}
+
+func (s Solution) testHandOff(t *lab.Trial) {
+	run := t.Run(sweep.Settings{Workload: s.handOff(), CPUs: 16, Cycles: 300_000})
+	_, cycles := run.Sample("get_cycles")
+	t.Reach(lab.Goal{
+		What: "handoff on 16 CPUs: mean cycles in Get", Got: cycles, Zero: 700, Full: 400, Replay: run.Command,
+		Advice: "A CPU that only takes pages goes to a shared lock too often. Let one theft serve many calls.",
+	})
+}

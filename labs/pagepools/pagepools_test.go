@@ -1,0 +1,38 @@
+package pagepools_test
+
+import (
+	"testing"
+
+	"github.com/smplab/smplab/labs/internal/labtest"
+	"github.com/smplab/smplab/labs/pagepools"
+	starter "github.com/smplab/smplab/labs/pagepools/starter"
+	reference "github.com/smplab/smplab/labs/pagepools/testdata/reference"
+	"github.com/smplab/smplab/labs/pagepools/testdata/wrong"
+)
+
+func TestTheReferenceEarnsEveryPoint(t *testing.T) {
+	labtest.Reference(t, pagepools.Lab(), reference.Solution.Kit())
+}
+
+func TestTheStarterFallsShort(t *testing.T) {
+	labtest.Starter(t, pagepools.Lab(), starter.Solution.Kit())
+}
+
+func TestMistakesLosePoints(t *testing.T) {
+	for _, c := range []struct {
+		name         string
+		mistake      wrong.Mistake
+		test, reason string
+	}{
+		{"one global lock", wrong.OneGlobalLock, "scales", "starts at VM$FREE_LIST$0"},
+		{"steals while holding its own pool", wrong.StealsHoldingItsOwn, "sound", "taken in a circle"},
+		{"never steals", wrong.NeverSteals, "sound", "does not steal from"},
+		{"the owner takes no lock", wrong.OwnerTakesNoLock, "sound", "nothing orders them"},
+		{"steals one page", wrong.StealsOnePage, "handoff", "one theft serve many calls"},
+		{"carries its loot", wrong.CarriesItsLoot, "exact", "a page was free for it"},
+		{"looks only once", wrong.LooksOnlyOnce, "exact", "a page was free for it"},
+		{"a loop that never ends", wrong.NeverGivesUp, "sound", "no work has finished"},
+	} {
+		t.Run(c.name, func(t *testing.T) { labtest.Loses(t, c.mistake.Solution().Kit(), c.test, c.reason) })
+	}
+}

@@ -1,0 +1,115 @@
+// Package readers is lab 8: two ways to let many CPUs read at once. The first is a
+// reader-writer lock that nests, starves nobody and scales, which no lock of the
+// library does all of. The second is an RCU that needs no scheduler.
+package readers
+
+import (
+	"github.com/smplab/smplab/debugger/explore"
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
+	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/lab"
+)
+
+// An RWLock is held by one writer or many readers. Waiters spin. A holder stays on
+// its CPU from the start of acquiring to the end of releasing, and no other
+// context uses the lock there meanwhile.
+type RWLock interface {
+	// Acquire takes the lock for writing. The caller does not hold it.
+	Acquire(c *hw.Context)
+	Release(c *hw.Context)
+	// AcquireRead takes the lock for reading. The caller may hold it already, for
+	// reading or writing, and releases its holds in reverse order.
+	AcquireRead(c *hw.Context)
+	ReleaseRead(c *hw.Context)
+}
+
+// An RCU lets readers go on while updaters replace what they read. Its callers
+// stay on their CPUs as those of an [RWLock] do.
+type RCU interface {
+	// ReadLock starts a read section, and never waits. Sections nest.
+	ReadLock(c *hw.Context)
+	ReadUnlock(c *hw.Context)
+	// Publish stores the number of a record that the caller has filled in.
+	Publish(c *hw.Context, at hw.Int, record int)
+	// Dereference loads what was published. The caller is in a read section, and reads the record next.
+	Dereference(c *hw.Context, from hw.Int) (record int)
+	// Synchronize spins until every read section that had begun is over. It is
+	// called outside any, by any number of CPUs at once.
+	Synchronize(c *hw.Context)
+}
+
+// A Solution is what the student writes.
+type Solution struct {
+	// NewRWLock returns a free lock for the CPUs of m.
+	NewRWLock func(m *hw.Machine) RWLock
+	// NewRCU returns an RCU for the CPUs of m.
+	NewRCU func(m *hw.Machine) RCU
+}
+
+// Lab returns the assignment.
+func Lab() lab.Lab {
+	return lab.Lab{
+		Number: 8, Name: "readers", Version: 1,
+		Summary: "write a reader-writer lock that does not starve writers, and then RCU",
+		Outline: Solution{}.Kit(),
+	}
+}
+
+// Kit wraps the solution in the lab's workloads, scenarios and tests.
+func (s Solution) Kit() lab.Kit {
+	exclusion, grace := []string{"exclusion"}, []string{"grace"}
+	return lab.Kit{
+		Workloads: []workload.Workload{s.lockLoad(), s.rcuLoad()},
+		Scenarios: []explore.Scenario{s.exclusion(), s.together(), s.nesting(), s.grace(), s.noWait()},
+		Tests: []lab.Test{
+			{Name: "exclusion", Points: 10, Run: func(t *lab.Trial) {
+				t.Search("together", spec.SC, 20)
+				searchAllModels(t, "exclusion")
+			}},
+			{Name: "writers", Points: 15, Needs: exclusion, Run: func(t *lab.Trial) {
+				bounded(t, s.lockLoad(), 1, "writer_wait", "New readers go past a writer that waits. Make them wait for it.")
+			}},
+			{Name: "readers", Points: 10, Needs: []string{"writers"}, Run: func(t *lab.Trial) {
+				bounded(t, s.lockLoad(), 4, "reader_wait", "New writers go past a reader that waits. Let it queue with them.")
+			}},
+			{Name: "nesting", Points: 15, Needs: exclusion, Run: func(t *lab.Trial) { t.Search("nesting", spec.SC, 500) }},
+			{Name: "lock-scales", Points: 15, Needs: exclusion, Run: func(t *lab.Trial) { cheap(t, s.lockLoad()) }},
+			{Name: "grace", Points: 15, Run: func(t *lab.Trial) {
+				searchAllModels(t, "grace")
+				t.Search("no-wait", spec.SC, 100)
+			}},
+			{Name: "updaters", Points: 10, Needs: grace, Run: func(t *lab.Trial) {
+				bounded(t, s.rcuLoad(), 2, "writer_wait", "Synchronize waits for sections that began after it. Tell a CPU's next section from its last.")
+			}},
+			{Name: "rcu-scales", Points: 10, Needs: grace, Run: func(t *lab.Trial) { cheap(t, s.rcuLoad()) }},
+		},
+	}
+}
+
+func searchAllModels(t *lab.Trial, scenario string) {
+	t.Search(scenario, spec.SC, 500)
+	t.Search(scenario, spec.TSO, 500)
+	t.Search(scenario, spec.Weak, 500)
+}
+
+// bounded judges the longest wait, when sections follow each other with no gap.
+func bounded(t *lab.Trial, w workload.Workload, writers int, sample, advice string) {
+	run := t.Run(sweep.Settings{Workload: w, Params: workload.Values{"writers": writers, "hold": 1000, "think": 0}, CPUs: 8, Cycles: 300_000})
+	longest, _ := run.Sample(sample)
+	t.Reach(lab.Goal{
+		What: w.Name + " on 8 CPUs: the largest " + sample + " in cycles", Got: longest, Zero: 100_000, Full: 25_000,
+		Advice: advice, Replay: run.Command,
+	})
+}
+
+// cheap judges what readers cost each other.
+func cheap(t *lab.Trial, w workload.Workload) {
+	run := t.Run(sweep.Settings{Workload: w, Params: workload.Values{"writers": 0, "hold": 1000, "think": 1000}, CPUs: 32, Cycles: 100_000})
+	_, cycles := run.Sample("read_cycles")
+	t.Reach(lab.Goal{
+		What: w.Name + " on 32 CPUs that only read: mean cycles of a section, without its work", Got: cycles, Zero: 400, Full: 100,
+		Advice: "Readers write a line in common. The busiest starts at " + run.Memory.HottestLine + ".", Replay: run.Command,
+	})
+}

@@ -1,0 +1,41 @@
+package readers_test
+
+import (
+	"testing"
+
+	"github.com/smplab/smplab/labs/internal/labtest"
+	"github.com/smplab/smplab/labs/readers"
+	starter "github.com/smplab/smplab/labs/readers/starter"
+	reference "github.com/smplab/smplab/labs/readers/testdata/reference"
+	"github.com/smplab/smplab/labs/readers/testdata/wrong"
+)
+
+func TestTheReferenceEarnsEveryPoint(t *testing.T) {
+	labtest.Reference(t, readers.Lab(), reference.Solution.Kit())
+}
+
+func TestTheStarterFallsShort(t *testing.T) {
+	labtest.Starter(t, readers.Lab(), starter.Solution.Kit())
+}
+
+func TestMistakesLosePoints(t *testing.T) {
+	for _, c := range []struct {
+		name         string
+		mistake      wrong.Mistake
+		test, reason string
+	}{
+		{"one global lock", wrong.OneGlobalLock, "exclusion", "together, memory sc: a schedule fails"},
+		{"a lock with no owner", wrong.NoOwner, "nesting", "spinning on rwlock.serving"},
+		{"a nested read queues", wrong.NestedReadQueues, "nesting", "spinning on holds[0]"},
+		{"no full barrier", wrong.NoFullBarrier, "exclusion", "memory tso: a schedule fails"},
+		{"readers never queue", wrong.ReadersNeverQueue, "readers", "New writers go past a reader"},
+		{"packed counts", wrong.PackedCounts, "lock-scales", "starts at holds["},
+		{"RCU is a lock", wrong.RCUIsALock, "grace", "no-wait, memory sc: a schedule fails"},
+		{"RCU does not nest", wrong.NoNesting, "grace", "Synchronize returns while"},
+		{"waits until there is no reader", wrong.WaitsForNoReaders, "updaters", "sections that began after it"},
+		{"a bare Publish", wrong.BarePublish, "grace", "nothing orders them"},
+		{"no barrier in ReadLock", wrong.NoBarrierAtReadLock, "grace", "memory tso: a schedule fails"},
+	} {
+		t.Run(c.name, func(t *testing.T) { labtest.Loses(t, c.mistake.Solution().Kit(), c.test, c.reason) })
+	}
+}

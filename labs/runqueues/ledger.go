@@ -1,0 +1,97 @@
+package runqueues
+
+import (
+	"slices"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+)
+
+// A ledger calls queues as the scheduler does, and checks their answers. All but
+// the queues is an observer's note.
+type ledger struct {
+	queues  Queues
+	sub     *locks.Subsystem
+	waiting [][]int // by CPU: the threads that were added there, oldest first
+	lastCPU []int   // by thread
+}
+
+func (s Solution) newLedger(sub *locks.Subsystem, threads int) *ledger {
+	return &ledger{s.NewQueues(sub, threads), sub, make([][]int, sub.Scheme().Machine().CPUs()), make([]int, threads)}
+}
+
+func (l *ledger) inside(c *hw.Context, call func()) {
+	old := c.Disable(hw.Timer)
+	l.sub.Enter(c)
+	call()
+	l.sub.Leave(c)
+	c.Enable(old)
+}
+
+func (l *ledger) add(c *hw.Context, thread, lastCPU, cpu int) {
+	l.waiting[cpu], l.lastCPU[thread] = append(l.waiting[cpu], thread), lastCPU
+	l.inside(c, func() { l.queues.Add(c, thread, lastCPU, cpu) })
+}
+
+func (l *ledger) take(c *hw.Context) (thread int, ok bool) {
+	if l.inside(c, func() { thread, ok = l.queues.Take(c) }); !ok {
+		return 0, false
+	}
+	for cpu, queue := range l.waiting {
+		if i := slices.Index(queue, thread); i >= 0 {
+			l.waiting[cpu] = slices.Concat(queue[:i], queue[i+1:])
+			return thread, true
+		}
+	}
+	c.Fault(workload.WrongResult, "Take returns thread %d, which is not waiting, so it could run on two CPUs", thread)
+	return 0, false
+}
+
+// takeAlone is take for when no other call is under way, so that it must find any thread that waits.
+func (l *ledger) takeAlone(c *hw.Context) (thread int, ok bool) {
+	some := slices.ContainsFunc(l.waiting, func(queue []int) bool { return len(queue) > 0 })
+	if l.queues.Waiting(c) != some {
+		c.Fault(workload.WrongResult, "with no other CPU at work, Waiting says %t, but the queues hold %v", !some, l.waiting)
+	}
+	if thread, ok = l.take(c); some && !ok {
+		c.Fault(workload.WrongResult, "with no other CPU at work, Take finds nothing, but the queues hold %v\n"+
+			"A thread is lost, or this CPU does not steal it.", l.waiting)
+	}
+	return thread, ok
+}
+
+// takeRightly is takeAlone, and also requires the choice that [Queues] describes.
+func (l *ledger) takeRightly(c *hw.Context) (thread int, ok bool) {
+	before, right := slices.Clone(l.waiting), l.rightChoices(c.CPU())
+	if thread, ok = l.takeAlone(c); ok && !slices.Contains(right, thread) {
+		c.Fault(workload.WrongResult, "Take returns thread %d, and should return one of %v\n"+
+			"The queues, by CPU, held %v. The last CPUs, by thread, are %v.", thread, right, before, l.lastCPU)
+	}
+	return thread, ok
+}
+
+func (l *ledger) rightChoices(cpu int) (threads []int) {
+	own, longest := l.waiting[cpu], 0
+	for _, queue := range l.waiting {
+		longest = max(longest, len(queue))
+	}
+	if len(own) > 0 {
+		threads = append(threads, own[0])
+	}
+	for _, queue := range l.waiting {
+		if len(queue) > len(own) && (len(own) > 0 || len(queue) == longest) {
+			threads = append(threads, l.cheapest(queue, cpu))
+		}
+	}
+	return threads
+}
+
+func (l *ledger) cheapest(queue []int, thief int) int {
+	for _, last := range []int{thief, Nowhere} {
+		if i := slices.IndexFunc(queue, func(thread int) bool { return l.lastCPU[thread] == last }); i >= 0 {
+			return queue[i]
+		}
+	}
+	return queue[0]
+}
