@@ -72,21 +72,29 @@ func (f *debugFlags) run(cmd *cobra.Command, args []string) error {
 		}
 		script.Name, script.In = f.script, strings.NewReader(text)
 	}
+	scripted := fromFile || !term.IsTerminal(int(os.Stdin.Fd()))
+	if f.boot.lab.given() {
+		return f.debugLab(cmd, args, scripted, func(d shell.Debugger) error { return converse(cmd, d, script, scripted) })
+	}
 	config, err := f.config(cmd, args)
 	if err != nil {
 		return err
 	}
 	config.Workloads, config.Sources = runnable(), smplab.Sources()
-	config.Script = fromFile || !term.IsTerminal(int(os.Stdin.Fd()))
+	config.Script = scripted
 	session, err := debugger.New(config)
 	if err != nil {
 		return err
 	}
 	defer session.Close()
+	return converse(cmd, session, script, scripted)
+}
 
+// converse gives a session the commands of the script, or else of the terminal.
+func converse(cmd *cobra.Command, session shell.Debugger, script shell.Script, scripted bool) (err error) {
 	ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
 	defer stop()
-	if config.Script {
+	if scripted {
 		ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
 		defer stop()
 		err = script.Run(ctx, session, cmd.OutOrStdout())
@@ -114,9 +122,6 @@ func historyFile() string {
 func (f *debugFlags) config(cmd *cobra.Command, args []string) (config debugger.Config, err error) {
 	if len(args) > 1 {
 		return config, fmt.Errorf("name one workload, bug or replay file, not %d (%s)", len(args), strings.Join(args, " "))
-	}
-	if f.boot.lab.given() {
-		return config, errors.New("debug cannot run the code of a lab folder yet; leave out --lab")
 	}
 	if len(args) == 1 {
 		if _, err := choice.Of("name", args[0], explorable()); err != nil {

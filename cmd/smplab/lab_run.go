@@ -59,7 +59,10 @@ func (l *labFlag) spinAxis(a axis) axis {
 	return a
 }
 
-var errSaveLab = errors.New("a replay file cannot hold a lab's code; leave out --save, and keep the replay line")
+var (
+	errSaveLab = errors.New("a replay file cannot hold a lab's code; leave out --save, and keep the replay line")
+	errNoTwin  = errors.New("a lab has no mended twin; leave out --fixed")
+)
 
 // labTarget returns the lab's scenario with the name, with the settings that were given
 // in place of its own. For a workload, the scenario has no name.
@@ -100,7 +103,7 @@ func (f *bootFlags) labTarget(cmd *cobra.Command, name string) (s explore.Scenar
 func (f *exploreFlags) labQuarry(cmd *cobra.Command, name string) (q quarry, err error) {
 	switch {
 	case f.fixed:
-		return q, errors.New("a lab has no mended twin; leave out --fixed")
+		return q, errNoTwin
 	case f.save.given:
 		return q, errSaveLab
 	}

@@ -45,14 +45,8 @@ func (p Program) All(ctx context.Context, all []sweep.Settings, finished func(sw
 // makes that one run, which is the result's Failure even if it has no fault.
 func (p Program) Explore(ctx context.Context, file replay.File, s sweep.Settings, o explore.Options) (result explore.Result, err error) {
 	r := exploreRequest{Options: o}
-	if r.File, err = file.Encode(); err != nil {
+	if r.target, err = targetOf(file, s); err != nil {
 		return result, err
-	}
-	if file.Workload != nil {
-		r.Settings = new(settings)
-		if *r.Settings, err = settingsOf(s); err != nil {
-			return result, err
-		}
 	}
 	var found searchResult
 	if err := p.call(ctx, request{Explore: &r}, func(r reply) { found = *r.Found }); err != nil {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/smplab/smplab/debugger/check"
 	"github.com/smplab/smplab/debugger/explore"
+	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/choice"
 	"github.com/smplab/smplab/internal/experiment/bench"
@@ -31,13 +32,32 @@ import (
 type request struct {
 	Sweep   []settings      `json:",omitempty"`
 	Explore *exploreRequest `json:",omitempty"`
+	Debug   *debugRequest   `json:",omitempty"`
 	Grade   *gradeRequest   `json:",omitempty"`
 }
 
-type exploreRequest struct {
-	File     []byte // a replay file, which names the target and may have a schedule
-	Options  explore.Options
+// A target is what to search or to debug.
+type target struct {
+	File     []byte    // a replay file, which names it and may have a schedule
 	Settings *settings // of a workload
+}
+
+func targetOf(file replay.File, s sweep.Settings) (t target, err error) {
+	if t.File, err = file.Encode(); err == nil && file.Workload != nil {
+		t.Settings = new(settings)
+		*t.Settings, err = settingsOf(s)
+	}
+	return t, err
+}
+
+type exploreRequest struct {
+	target
+	Options explore.Options
+}
+
+type debugRequest struct {
+	target
+	Script bool
 }
 
 type gradeRequest struct {
@@ -51,6 +71,8 @@ type reply struct {
 	Record *record       `json:",omitempty"`
 	Found  *searchResult `json:",omitempty"`
 	Result *lab.Result   `json:",omitempty"`
+	Text   []byte        `json:",omitempty"` // from the debugger
+	Answer *answer       `json:",omitempty"`
 	Done   bool          `json:",omitempty"`
 	Error  string        `json:",omitempty"` // with Done
 }

@@ -37,15 +37,13 @@ const (
 func Serve(k lab.Kit) {
 	signal.Ignore(os.Interrupt) // a terminal sends it to both; the parent decides
 	debug.SetMaxStack(maxStack)
-	s := &server{kit: k, token: os.Args[1], out: os.Stdout}
+	s := &server{kit: k, token: os.Args[1], out: os.Stdout, jobs: make(chan job)}
 	os.Stdout = os.Stderr
 
 	var r request
-	err := json.NewDecoder(os.Stdin).Decode(&r)
-	go func() {
-		_, _ = io.Copy(io.Discard, os.Stdin)
-		os.Exit(1) // the parent is gone
-	}()
+	input := json.NewDecoder(os.Stdin)
+	err := input.Decode(&r)
+	go s.listen(input.Decode)
 	if err == nil {
 		err = s.serve(r)
 	}
@@ -59,6 +57,7 @@ func Serve(k lab.Kit) {
 type server struct {
 	kit   lab.Kit
 	token string
+	jobs  chan job
 
 	mu  sync.Mutex
 	out io.Writer // guarded by mu
@@ -78,6 +77,8 @@ func (s *server) serve(r request) error {
 	switch {
 	case r.Grade != nil:
 		return s.grade(*r.Grade)
+	case r.Debug != nil:
+		return s.debug(*r.Debug)
 	case r.Explore != nil:
 		return s.explore(*r.Explore)
 	}

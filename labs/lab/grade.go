@@ -42,7 +42,8 @@ func Grade(ctx context.Context, k Kit, o Options) (results []Result, err error) 
 func (k Kit) Grade(ctx context.Context, test Test, earlier []Result, o Options) (Result, error) {
 	for _, need := range test.Needs {
 		if !slices.ContainsFunc(earlier, func(r Result) bool { return r.Name == need && r.Score == r.MaxScore }) {
-			return test.Lost(fmt.Sprintf("It counts only once %s has all its points.", need), o), nil
+			reason := fmt.Sprintf("It counts only once %s has all its points.\nreplay: %s", need, Test{Name: need}.command(o))
+			return Result{test.Name, 0, test.Points, reason}, nil
 		}
 	}
 	t := &Trial{ctx: ctx, kit: k, options: o, test: test, share: 1}

@@ -1,0 +1,69 @@
+package barriers
+
+import (
+	"github.com/smplab/smplab/debugger/explore"
+	"github.com/smplab/smplab/hw"
+)
+
+// sides are what each of two CPUs does in a round, which is counted from 1.
+type sides [2]func(c *hw.Context, round int)
+
+func messageOf(round int) Message { return Message{round, 10 * round, 100 * round} }
+
+// ring has few slots, so that one is used again while the reader still has its old line.
+func (s Solution) ring(m *hw.Machine) sides {
+	r := s.NewRing(m, 2)
+	return sides{
+		func(c *hw.Context, round int) { r.Put(c, messageOf(round)) },
+		func(c *hw.Context, round int) {
+			if got, want := r.Get(c), messageOf(round); got != want {
+				c.Fault(explore.WrongResult, "Get returns %v, and the next message is %v", got, want)
+			}
+		},
+	}
+}
+
+func (s Solution) gate(m *hw.Machine) sides {
+	g, count := s.NewGate(m), hw.NewVar[hw.Int](m, "count")
+	inside, entries := false, 0 // an observer's notes
+	side := func(side int) func(*hw.Context, int) {
+		return func(c *hw.Context, _ int) {
+			count.Glance(c) // only a line that is cached can be stale
+			g.Enter(c, side)
+			if inside {
+				c.Fault(explore.WrongResult, "both sides are inside the gate")
+			}
+			inside = true
+			if got := count.Load(c); got != entries {
+				c.Fault(explore.WrongResult, "inside the gate count reads as %d, but the last one there left it at %d", got, entries)
+			}
+			entries++
+			count.Store(c, entries)
+			inside = false
+			g.Leave(c, side)
+		}
+	}
+	return sides{side(0), side(1)}
+}
+
+func (s Solution) board(m *hw.Machine) sides {
+	b := s.NewBoard(m)
+	// These are an observer's notes. A CPU always sees its own stores.
+	last, written, writer := 0, 0, -1
+	return sides{
+		func(c *hw.Context, round int) {
+			b.Write(c, messageOf(round))
+			written, writer = round, c.CPU()
+		},
+		func(c *hw.Context, _ int) {
+			switch got := b.Read(c); {
+			case got != messageOf(got[0]):
+				c.Fault(explore.WrongResult, "Read returns %v, which is torn: nobody wrote it whole", got)
+			case got[0] < last, c.CPU() == writer && got[0] != written:
+				c.Fault(explore.WrongResult, "Read returns %v, which is older than one that this CPU has seen", got)
+			default:
+				last = got[0]
+			}
+		},
+	}
+}
