@@ -87,6 +87,11 @@ func (p *cpu) burst() {
 	now := int64(p.clock)
 	done, moved := now, 0
 	var line [128 / WordBytes]uint64
+	if b.from == 0 {
+		for i := range line {
+			line[i] = b.fill
+		}
+	}
 	for requests := 0; requests < p.m.config.Machine.CPU.OutstandingMisses && b.left > 0; {
 		// Stop at the end of a line on either side.
 		bytes := lineBytes - max(b.from&(lineBytes-1), b.to&(lineBytes-1))
@@ -94,16 +99,12 @@ func (p *cpu) burst() {
 		bytes = Addr(len(words) * WordBytes)
 		if b.from != 0 {
 			done = max(done, p.mem.ReadLine(p.id, b.from, words, now))
-			for _, w := range words {
-				p.inst.result[0] += w
+			for i := 0; b.to == 0 && i < len(words); i++ {
+				p.inst.result[0] += words[i]
 			}
 			p.finishWords(Load, b.from, len(words), words[0], done)
 			b.from += bytes
 			requests++
-		} else {
-			for i := range words {
-				words[i] = b.fill
-			}
 		}
 		if b.to != 0 {
 			done = max(done, p.mem.WriteLine(p.id, b.to, words, now))

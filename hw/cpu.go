@@ -3,6 +3,7 @@ package hw
 import (
 	"math/bits"
 
+	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/memsys"
 )
 
@@ -12,13 +13,15 @@ type cpu struct {
 	clock Cycles
 	// limit is how far the clock may go on hits and private work with no
 	// other check. It folds every reason to stop into one comparison.
-	limit    Cycles
-	hit      Cycles // the latency of l1
-	digest   uint64
-	accesses int64
-	l1       *memsys.Cache
-	mem      *memsys.System
-	tlb      []tlbEntry
+	limit      Cycles
+	hit        Cycles // the latency of l1
+	atomic     Cycles // what an atomic adds to that
+	atomicsHit bool   // an atomic on a line that it owns is no more than that
+	digest     uint64
+	accesses   int64
+	l1         *memsys.Cache
+	mem        *memsys.System
+	tlb        []tlbEntry
 
 	m        *Machine
 	id       int
@@ -47,8 +50,10 @@ func newCPU(m *Machine, id int) *cpu {
 	hardware := &m.config.Machine
 	p := &cpu{
 		hit: Cycles(hardware.L1.Latency), l1: m.mem.L1(id), mem: m.mem,
-		tlb: make([]tlbEntry, hardware.CPU.TLBEntries),
-		m:   m, id: id, interrupts: newController(),
+		tlb:        make([]tlbEntry, hardware.CPU.TLBEntries),
+		atomic:     Cycles(hardware.CPU.Atomic),
+		atomicsHit: m.config.Model != spec.TSO && !hardware.Interconnect.AtomicsLockBus && !hardware.Interconnect.FetchOpAtHome,
+		m:          m, id: id, interrupts: newController(),
 	}
 	for _, q := range m.cpus[id-id%hardware.Topology.ThreadsPerCore:] {
 		p.siblings, q.siblings = append(p.siblings, q), append(q.siblings, p)

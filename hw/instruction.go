@@ -60,6 +60,12 @@ func (c *Context) store(a Addr, v uint64) {
 }
 
 func (c *Context) update(a Addr, op memsys.Op, operand, expect uint64) uint64 {
+	if p := c.cpu; p.clock+p.atomic < p.limit && p.atomicsHit && p.l1.Hit(a, memsys.Modified) {
+		old := p.mem.Words[a/WordBytes]
+		p.mem.Words[a/WordBytes] = op.Apply(old, operand, expect)
+		p.retire(a, old, p.clock+p.hit+p.atomic)
+		return old
+	}
 	inst := &c.attend().inst
 	inst.op, inst.expect[0] = op, expect
 	return c.issue(opUpdate, a, operand)

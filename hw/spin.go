@@ -18,9 +18,17 @@ func (s *spinState) intent() memsys.Intent {
 	return memsys.Reading
 }
 
+func (s *spinState) endsAt(v uint64) bool { return (v&s.mask == s.want) != s.differs }
+
 // spin runs such a loop, taking interrupts between tries. It returns the last
 // value seen, and false if the deadline came first.
 func (c *Context) spin(a Addr, operand uint64, s spinState) (v uint64, ok bool) {
+	// Most waits are over at the first try, and that is mostly a hit.
+	if p := c.cpu; !s.swaps && p.clock < min(p.limit, s.deadline) && s.endsAt(p.mem.Words[a/WordBytes]) && p.l1.Hit(a, memsys.Shared) {
+		v = p.mem.Words[a/WordBytes]
+		p.retire(a, v, p.clock+p.hit)
+		return v, true
+	}
 	for {
 		p := c.attend()
 		p.inst.spin = s
@@ -43,7 +51,7 @@ func (p *cpu) probe() (parked bool) {
 		inst.result[0], done = p.mem.Load(p.id, inst.addr, int64(p.clock))
 		p.finish(Load, inst.addr, inst.result[0], done)
 	}
-	if (inst.result[0]&s.mask == s.want) != s.differs {
+	if s.endsAt(inst.result[0]) {
 		p.endSpin(true)
 		return false
 	}

@@ -18,7 +18,7 @@ func (s *System) Local(cpu int, a Addr, intent Intent) bool {
 			return true
 		}
 	}
-	return s.serves(k.state(line), intent)
+	return s.serves(s.roughState(k, line), intent)
 }
 
 // Load reads a word at time now, and returns it and the time it arrives.

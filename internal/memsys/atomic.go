@@ -27,22 +27,29 @@ func (s *System) Update(cpu int, a Addr, op Op, operand, expect uint64, now int6
 	p := &s.cpus[cpu]
 	done = s.obtain(p, s.LineOf(a), op.Intent(), now) + int64(s.spec.CPU.Atomic)
 	old = s.read(p, a)
+	if op != CompareAndSwap || old == expect {
+		s.write(p, a, op.Apply(old, operand, expect), now)
+	}
+	return old, done
+}
+
+// Apply returns what op leaves in a word that held old.
+func (op Op) Apply(old, operand, expect uint64) uint64 {
 	switch op {
 	case CompareAndSwap:
 		if old != expect {
-			return old, done
+			return old
 		}
 	case SwapBits:
-		operand = old&^expect | operand&expect
+		return old&^expect | operand&expect
 	case Add:
-		operand += old
+		return old + operand
 	case And:
-		operand &= old
+		return old & operand
 	case Or:
-		operand |= old
+		return old | operand
 	}
-	s.write(p, a, operand, now)
-	return old, done
+	return operand
 }
 
 // CompareAndSwapPair is CompareAndSwap on two neighbouring words of one line.

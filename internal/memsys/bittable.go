@@ -16,9 +16,12 @@ func (t *bitTable) grow(lines int) { t.words = extend(t.words, lines*t.stride) }
 
 func (t *bitTable) row(line Line) bitRow { return t.words[int(line)*t.stride:][:t.stride] }
 
-func (r bitRow) has(i int) bool { return r[i>>6]&(1<<(i&63)) != 0 }
-func (r bitRow) add(i int)      { r[i>>6] |= 1 << (i & 63) }
-func (r bitRow) remove(i int)   { r[i>>6] &^= 1 << (i & 63) }
+func (t *bitTable) has(line Line, i int) bool {
+	return t.words[int(line)*t.stride+i>>6]&(1<<(i&63)) != 0
+}
+
+func (r bitRow) add(i int)    { r[i>>6] |= 1 << (i & 63) }
+func (r bitRow) remove(i int) { r[i>>6] &^= 1 << (i & 63) }
 
 // all yields the members in order. The one just yielded may be removed.
 func (r bitRow) all(yield func(int) bool) {

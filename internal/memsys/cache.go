@@ -30,7 +30,7 @@ type tag uint32
 func makeTag(line Line, s State) tag { return tag(line)<<2 | tag(s) }
 func (t tag) line() Line             { return Line(t >> 2) }
 func (t tag) state() State           { return State(t & 3) }
-func (t tag) holds(line Line) bool   { return t.line() == line && t != 0 }
+func (t tag) holds(line Line) bool   { return t-makeTag(line, Shared) < 3 } // in any of the three valid states
 
 func newCache(c spec.Cache, lineShift uint) Cache {
 	lines := c.Bytes >> lineShift
@@ -87,6 +87,28 @@ func (c *Cache) use(line Line, s State) (victim tag) {
 		victim = set[way]
 	}
 	moveToFront(set, way, makeTag(line, s))
+	return victim
+}
+
+// touch returns the state of a line, and if it is here counts it as used.
+func (c *Cache) touch(line Line) State {
+	set := c.set(line)
+	for way, t := range set {
+		if t.holds(line) {
+			moveToFront(set, way, t)
+			return t.state()
+		}
+	}
+	return Invalid
+}
+
+// insert is use for a line that is known not to be here.
+func (c *Cache) insert(line Line, s State) (victim tag) {
+	set := c.set(line)
+	victim = makeTag(line, s)
+	for way := range set {
+		set[way], victim = victim, set[way]
+	}
 	return victim
 }
 

@@ -34,10 +34,13 @@ func (s *System) distance(k *core, chip, socket int) distance {
 
 // route works out who must answer a request: the nearest holder of the data,
 // and for a write every other holder too.
-func (s *System) route(k *core, line Line, had State, intent Intent) request {
-	r := request{line: line, core: k.id, intent: intent, supplier: Memory, data: had == Invalid}
+func (s *System) route(k *core, line Line, had State, intent Intent, r *request) {
+	r.line, r.core, r.intent, r.supplier, r.data = line, k.id, intent, Memory, had == Invalid
+	if s.sockets == 1 && s.chips == nil {
+		s.routeFlat(r)
+		return
+	}
 	nearest, farthest := remote+1, onChip
-	flat := s.sockets == 1 && s.chips == nil
 	for i := range s.holders.row(line).all {
 		if i == k.id {
 			continue
@@ -47,9 +50,6 @@ func (s *System) route(k *core, line Line, had State, intent Intent) request {
 			r.supplier, nearest = i, d
 		}
 		r.contested, farthest = true, max(farthest, d)
-		if flat {
-			break // all holders are equally far
-		}
 	}
 	for chip := range s.inChips.row(line).all {
 		t := s.spec.Topology
@@ -76,7 +76,25 @@ func (s *System) route(k *core, line Line, had State, intent Intent) request {
 	if intent != Reading {
 		r.reach = max(r.reach, farthest)
 	}
-	return r
+}
+
+// routeFlat is route where all caches, and memory, are equally far.
+func (s *System) routeFlat(r *request) {
+	r.reach = inSocket
+	for i := range s.holders.row(r.line).all {
+		if i != r.core {
+			r.supplier, r.contested = i, true
+			break
+		}
+	}
+	switch {
+	case s.atHome(r.intent):
+		r.data = false
+	case s.writeThrough:
+		r.supplier, r.toMemory = Memory, true
+	default:
+		r.toMemory = r.data && !r.contested
+	}
 }
 
 // travel queues a request for what it must occupy. It returns when the

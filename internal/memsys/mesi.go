@@ -46,18 +46,14 @@ func (s *System) obtain(p *processor, line Line, intent Intent, now int64) (done
 		s.disturb(k, line, read, p.id, now)
 	}
 
-	state, latency := k.l1.state(line), s.spec.L1.Latency
-	inL1 := state != Invalid
-	if !inL1 && k.l2.present() {
-		state, latency = k.l2.state(line), s.spec.L2.Latency
-	}
-	switch {
-	case !s.serves(state, intent):
+	// The directory knows whether it is a miss, which saves the host searching the caches.
+	if state := s.roughState(k, line); !s.serves(state, intent) {
 		return s.miss(k, line, state, intent, now)
-	case inL1:
-		k.l1.use(line, state)
-	default:
-		s.fill(k, line, state, now)
+	}
+	state, latency := k.l1.touch(line), s.spec.L1.Latency
+	if state == Invalid {
+		state, latency = k.l2.touch(line), s.spec.L2.Latency
+		s.leaveL1(k, k.l1.insert(line, state), now)
 	}
 	if intent != Reading && state == Exclusive {
 		s.transition(k, line, k.change(line, Modified), Modified) // b
@@ -65,9 +61,23 @@ func (s *System) obtain(p *processor, line Line, intent Intent, now int64) (done
 	return now + int64(latency)
 }
 
+// roughState is k.state, but may say Exclusive for Modified unless atomics miss even on those.
+func (s *System) roughState(k *core, line Line) State {
+	switch {
+	case !s.holders.has(line, k.id):
+		return Invalid
+	case !s.lines[line].owned:
+		return Shared
+	case s.spec.Interconnect.AtomicsLockBus || s.spec.Interconnect.FetchOpAtHome:
+		return k.state(line)
+	}
+	return Exclusive
+}
+
 // miss sends a request for a line that k has in too weak a state.
 func (s *System) miss(k *core, line Line, had State, intent Intent, now int64) (done int64) {
-	r := s.route(k, line, had, intent)
+	var r request
+	s.route(k, line, had, intent, &r)
 	start, done := s.travel(&r, now)
 	s.count(&r)
 
@@ -111,8 +121,9 @@ func (s *System) takeForWriting(k *core, r *request, had State, start, now int64
 		s.install(k, line, had, Shared, now)
 		s.send(k.id, Writeback, line)
 	case r.intent == Writing:
-		s.install(k, line, had, Exclusive, now)                   // h, j
-		s.transition(k, line, k.change(line, Modified), Modified) // b
+		s.place(k, line, had, Modified, now)
+		s.transition(k, line, had, Exclusive)      // h, j
+		s.transition(k, line, Exclusive, Modified) // b
 	default:
 		s.install(k, line, had, Modified, now) // d, e
 	}
@@ -166,27 +177,37 @@ func (s *System) recall(line Line, at int64) {
 
 // install records that k now has a line in state next.
 func (s *System) install(k *core, line Line, had, next State, now int64) {
-	info := &s.lines[line]
-	if had == Invalid {
-		s.holders.row(line).add(k.id)
-		info.copies++
-		s.keepInChip(k.chip, line)
-	}
-	info.owned = next >= Exclusive
-	s.fill(k, line, next, now)
+	s.place(k, line, had, next, now)
 	if had != next {
 		s.transition(k, line, had, next)
 	}
 }
 
-// fill puts a line in k's caches, and evicts what has to make room.
-func (s *System) fill(k *core, line Line, state State, now int64) {
+// place puts a line in the directory and in k's caches, and evicts what has to make room.
+func (s *System) place(k *core, line Line, had, next State, now int64) {
+	info := &s.lines[line]
+	info.owned = next >= Exclusive
+	if had != Invalid {
+		if k.l2.present() {
+			k.l2.use(line, next)
+		}
+		s.leaveL1(k, k.l1.use(line, next), now)
+		return
+	}
+	s.holders.row(line).add(k.id)
+	info.copies++
+	s.keepInChip(k.chip, line)
 	if k.l2.present() {
-		if victim := k.l2.use(line, state); victim != 0 {
+		if victim := k.l2.insert(line, next); victim != 0 {
 			s.evict(k, victim, now)
 		}
 	}
-	switch victim := k.l1.use(line, state); {
+	s.leaveL1(k, k.l1.insert(line, next), now)
+}
+
+// leaveL1 deals with what the first level has pushed out, if anything.
+func (s *System) leaveL1(k *core, victim tag, now int64) {
+	switch {
 	case victim == 0:
 	case k.l2.present():
 		s.disturb(k, victim.line(), leftL1, nobody, now)
@@ -241,6 +262,9 @@ func (s *System) keepInChip(chip int, line Line) {
 
 // dropFromChips takes a line out of the shared levels of all chips but one.
 func (s *System) dropFromChips(line Line, but int) {
+	if s.chips == nil {
+		return
+	}
 	row := s.inChips.row(line)
 	for chip := range row.all {
 		if chip != but {

@@ -207,7 +207,7 @@ func (r *trial) checkLine(t *rapid.T, line Line) {
 			owners++
 		}
 		switch inL1 := k.l1.state(line); {
-		case r.holders.row(line).has(i) != (state != Invalid):
+		case r.holders.has(line, i) != (state != Invalid):
 			t.Fatalf("line %d is %v in core %d, and the directory disagrees", line, state, i)
 		case inL1 != Invalid && k.l2.present() && k.l2.state(line) != inL1:
 			t.Fatalf("line %d in core %d is %v in the first level, and %v in the second", line, i, inL1, k.l2.state(line))

@@ -43,7 +43,7 @@ const nobody = -1
 func (s *System) disturb(k *core, line Line, how disturbance, by int, at int64) {
 	for cpu := k.firstCPU; cpu < k.endCPU; cpu++ {
 		p := &s.cpus[cpu]
-		if cpu == by {
+		if cpu == by || p.watched != line && p.reserved != line && !p.tx.active {
 			continue
 		}
 		if how == written && p.reserved == line {
