@@ -3,6 +3,7 @@ package kernel
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/smplab/smplab/hw"
@@ -45,6 +46,7 @@ type Kernel struct {
 	procs     *processes
 
 	pipeDriver fs.DriverID
+	released   *hw.Flag // the other CPUs may come up; nil if no first process keeps them waiting
 }
 
 // New builds a kernel on a fresh machine. Call [Kernel.Boot] next.
@@ -105,6 +107,11 @@ func (config Config) resolve(cpus int) (_ Config, err error) {
 	}
 	if !slices.Contains(sched.Policies(), config.Policy) {
 		return config, fmt.Errorf("unknown scheduler %q; choose one of: %v", config.Policy, sched.Policies())
+	}
+	for _, level := range append(slices.Sorted(maps.Values(config.Locking.Except)), cmp.Or(config.Locking.Level, locks.Fine)) {
+		if !slices.Contains(locks.Levels(), level) {
+			return config, fmt.Errorf("unknown locking level %q; choose one of: %v", level, locks.Levels())
+		}
 	}
 	if err := cmp.Or(config.OS.Allows(config.Policy, config.Locking), config.Limits.check()); err != nil {
 		return config, err
@@ -168,6 +175,12 @@ func (k *Kernel) SetSpinLock(kind locks.SpinKind) error {
 // Stopped runs the machine until one CPU has called work while all others wait. It
 // is called between runs, and fails as SetLocking does. Work must not sleep.
 func (k *Kernel) Stopped(work func(c *hw.Context)) error {
+	// Until the first process has ended, only CPU 0 has a dispatcher to come to.
+	for k.released != nil && !k.released.Peek(k.m) && !k.m.Off() {
+		if err := k.m.RunUntil(k.m.Now() + 1000); err != nil {
+			return err
+		}
+	}
 	return k.sched.StopAll(k.stopPatience(), work)
 }
 

@@ -71,7 +71,7 @@ func (u *User) resume() {
 }
 
 // Fork starts a child process that runs program, with a copy of the caller's
-// memory and its open files.
+// memory and its open files. It has the normal priority, and is not bound.
 func (u *User) Fork(program Program) (PID, error) {
 	defer u.resume()
 	return u.k.procs.fork(u.trap(), u.p, program)

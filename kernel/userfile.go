@@ -65,7 +65,8 @@ func (u *User) Write(fd FD, va hw.VirtualAddr, n int) (int, error) {
 	return u.transfer(fd, Write, fs.AtOffset, va, n)
 }
 
-// ReadAt is Read at a given offset. The open file's own stays as it is.
+// ReadAt is Read at a given offset. The open file's own stays as it is. A pipe or a
+// terminal has no offsets.
 func (u *User) ReadAt(fd FD, offset int, va hw.VirtualAddr, n int) (int, error) {
 	if offset < 0 {
 		return 0, ErrInvalid

@@ -9,7 +9,6 @@ import (
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/machine"
 	"github.com/smplab/smplab/kernel"
-	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/sched"
@@ -27,6 +26,8 @@ type bootFlags struct {
 	lab                                       labFlag
 	hostile, check                            bool
 }
+
+const usualCycles = "auto"
 
 // An axis is a flag that a sweep can vary. There its uses add up; elsewhere the
 // last one counts, so that a flag added to a replay line overrides it.
@@ -77,7 +78,7 @@ func (f *bootFlags) add(cmd *cobra.Command, lists bool, cpus, levels string) {
 	flags.StringArrayVar(&f.kernel, "kernel", nil, "choose a variant of the kernel, as `OPTION=VALUE`: "+strings.Join(options, ", ")+"; repeatable")
 	flags.StringArrayVar(&f.limit, "limit", nil, "size a kernel table, as `NAME=N`: "+strings.Join(limitNames(), ", ")+"; repeatable")
 	flags.StringArrayVar(&f.change, "change", nil, "switch the running kernel's locking in the window, as `CYCLE=LEVEL`; repeatable")
-	flags.StringVar(&f.cycles, "cycles", fmt.Sprint(sweep.DefaultCycles), "measure for `N` cycles after the warm-up, such as 2M or 2e6")
+	flags.StringVar(&f.cycles, "cycles", usualCycles, "measure for `N` cycles after the warm-up, such as 2M or 2e6; auto is 10M, or up to 40M if few operations finish")
 	flags.StringVar(&f.seed, "seed", "1", "draw all random choices from seed `N`")
 	flags.Var(&f.lab, "lab", "run with the code in the lab folder `DIR`")
 	flags.BoolVar(&f.hostile, "hostile", false, "make steps late at random: shows races, and spoils the timing")

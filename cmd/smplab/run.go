@@ -76,7 +76,7 @@ func runOnce(cmd *cobra.Command, boot *bootFlags, files *recordFlags, args []str
 func runRecorded(cmd *cobra.Command, settings sweep.Settings, files *recordFlags, watchers ...sweep.Watcher) (sweep.Record, error) {
 	ctx, stop := untilInterrupt(cmd)
 	defer stop()
-	recorder, err := files.open(cmd, settings.Cycles)
+	recorder, err := files.open(cmd, cmp.Or(settings.Cycles, sweep.DefaultCycles))
 	if err != nil {
 		return sweep.Record{}, err
 	}

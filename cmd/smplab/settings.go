@@ -40,8 +40,10 @@ func (f *bootFlags) common(args []string) (s sweep.Settings, err error) {
 	if s.Seed, err = flagvalue.Number[uint64](f.seed, 0, math.MaxUint64); err != nil {
 		return s, flagError("seed", f.seed, err)
 	}
-	if s.Cycles, err = flagvalue.Number(f.cycles, sweep.MinCycles, sweep.MaxCycles); err != nil {
-		return s, flagError("cycles", f.cycles, err)
+	if !strings.EqualFold(f.cycles, usualCycles) {
+		if s.Cycles, err = flagvalue.Number(f.cycles, sweep.MinCycles, sweep.MaxCycles); err != nil {
+			return s, flagError("cycles", f.cycles, err)
+		}
 	}
 	for _, flag := range []struct {
 		name, form string
@@ -141,7 +143,7 @@ func applyStretch(s *sweep.Settings, class, most string) (err error) {
 // applyChange keeps the exceptions of --subsys.
 func applyChange(s *sweep.Settings, cycle, level string) (err error) {
 	change := sweep.Change{Locking: s.Locking}
-	if change.At, err = flagvalue.Number(cycle, 0, s.Cycles-1); err != nil {
+	if change.At, err = flagvalue.Number(cycle, 0, cmp.Or(s.Cycles, sweep.DefaultCycles)-1); err != nil {
 		return fmt.Errorf("the cycle must lie in the window: %w", err)
 	}
 	change.Locking.Level, err = readLevel(level)

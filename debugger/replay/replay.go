@@ -69,7 +69,7 @@ type Workload struct {
 	Stretch  map[string]hw.Cycles   `json:"stretch"`
 	Hostile  bool                   `json:"hostile"`
 	Seed     uint64                 `json:"seed,string"` // as text, since many JSON tools round large numbers
-	Cycles   hw.Cycles              `json:"cycles"`
+	Cycles   hw.Cycles              `json:"cycles"`      // 0 for the default
 }
 
 // A Change is a switch of locking, so many cycles into the window.
@@ -100,7 +100,7 @@ func OfWorkload(s sweep.Settings) File {
 		Locking: cmp.Or(s.Locking.Level, locks.Fine), Subsys: s.Locking.Except,
 		Sched: cmp.Or(s.Sched, sched.PerCPU), OS: cmp.Or(s.OS, kernel.SMP), Kernel: s.Options,
 		Limits: map[string]int{}, Changes: []Change{},
-		DropLock: s.DropLock, Stretch: s.Stretch, Hostile: s.Hostile, Seed: s.Seed, Cycles: cmp.Or(s.Cycles, sweep.DefaultCycles),
+		DropLock: s.DropLock, Stretch: s.Stretch, Hostile: s.Hostile, Seed: s.Seed, Cycles: s.Cycles,
 	}
 	if all, err := s.Workload.Resolve(s.Params); err == nil {
 		w.Params = all // a later version may have other defaults

@@ -47,8 +47,12 @@ func overview(r sweep.Record) string {
 	if m.BusCycles > 0 {
 		text += labelled("", "the bus is busy "+percent(min(ratio(m.BusCycles, r.Cycles), 1))+" of the time")
 	}
-	return text + labelled("Scheduler", fmt.Sprintf("%s switches, %s, %s, %s", count(r.Sched.Switches),
+	text += labelled("Scheduler", fmt.Sprintf("%s switches, %s, %s, %s", count(r.Sched.Switches),
 		counted(r.Sched.Migrations, "migration"), counted(r.Sched.Steals, "steal"), counted(r.IPIs, "IPI")))
+	if s := r.Sched; s.Wakeups > 0 {
+		text += labelled("", fmt.Sprintf("from wake-up to running: mean %s cycles, longest %s", figure(ratio(s.WakeLatency, s.Wakeups)), count(s.LongestWake)))
+	}
+	return text
 }
 
 func ratio[A, B ~int64](part A, whole B) float64 { return float64(part) / float64(max(whole, 1)) }

@@ -18,4 +18,4 @@ func (r *runner) explain(fault hw.Fault) Fault {
 	return Fault{fault.Kind, fault.Error() + r.replayLine()}
 }
 
-func (r *runner) replayLine() string { return "\nreplay: " + r.settings.Command() }
+func (r *runner) replayLine() string { return "\nreplay: " + r.given.Command() }

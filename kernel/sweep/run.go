@@ -21,6 +21,10 @@ const (
 	minWarmUpOps           = 8 // for each CPU
 	maxWarmUp    hw.Cycles = 100_000_000
 
+	// The default window is repeated until it has held so many operations, up to so many times.
+	minWindowOps = 500
+	maxWindows   = 4
+
 	// stride is how far the machine runs between two looks from outside.
 	stride hw.Cycles = 50_000
 )
@@ -63,7 +67,8 @@ func (s Settings) Check() error {
 // A runner is one run under way.
 type runner struct {
 	ctx      context.Context
-	settings Settings
+	given    Settings
+	settings Settings // with the defaults filled in
 	m        *hw.Machine
 	k        *kernel.Kernel
 	job      *workload.Job
@@ -78,8 +83,8 @@ func (r *runner) registry() *lockstat.Registry { return r.k.Scheme().Registry() 
 // test-and-set under the big lock, one system call can wait for every CPU.
 func patience(cpus int) hw.Cycles { return hw.DefaultPatience + 500_000*hw.Cycles(cpus) }
 
-func boot(s Settings) (*runner, error) {
-	s = s.withDefaults()
+func boot(given Settings) (*runner, error) {
+	s := given.withDefaults()
 	if s.Cycles < MinCycles || s.Cycles > MaxCycles {
 		return nil, fmt.Errorf("the window is %d cycles, but must be from %d to %d", s.Cycles, MinCycles, MaxCycles)
 	}
@@ -93,7 +98,7 @@ func boot(s Settings) (*runner, error) {
 	} else if s.Hostile {
 		config.Chooser = hw.Hostile(s.Seed)
 	}
-	r := &runner{settings: s}
+	r := &runner{given: given, settings: s}
 	if r.m, err = hw.New(config); err != nil {
 		return nil, err
 	}
@@ -227,7 +232,13 @@ func (r *runner) measure(start hw.Cycles) error {
 		}
 		return start + r.settings.Cycles
 	}
+	before := r.ops()
 	err := r.advance(until(0), nil)
+	if r.given.Cycles == 0 && len(changes) == 0 {
+		for n := 1; n < maxWindows && err == nil && r.ops()-before < minWindowOps; n++ {
+			err = r.advance(r.m.Now()+DefaultCycles, nil)
+		}
+	}
 	for i := 0; i < len(changes) && err == nil; i++ {
 		began := r.m.Now()
 		if err = r.k.SetLocking(changes[i].Locking); err != nil {

@@ -25,8 +25,8 @@ import (
 )
 
 const (
-	// DefaultCycles is the default window. It is long enough that two seeds of
-	// the default workload agree within 5% at every level.
+	// DefaultCycles is the default window. One that has not held enough operations
+	// to average over, as under a lock that has collapsed, is extended.
 	DefaultCycles hw.Cycles = 10_000_000
 	// MinCycles and MaxCycles bound the window.
 	MinCycles hw.Cycles = 1000
@@ -115,6 +115,7 @@ func (s Settings) withDefaults() Settings {
 
 // Command returns the command line that repeats the run.
 func (s Settings) Command() string {
+	cycles := s.Cycles
 	s = s.withDefaults()
 	args := []string{"smplab", "run", s.Workload.Name, "--cpus", fmt.Sprint(s.CPUs), "--locking", string(s.Locking.Level)}
 	flag := func(name, value, usual string) {
@@ -152,7 +153,7 @@ func (s Settings) Command() string {
 	for _, class := range slices.Sorted(maps.Keys(s.Stretch)) {
 		flag("stretch", fmt.Sprint(class, "=", s.Stretch[class]), "")
 	}
-	flag("cycles", fmt.Sprint(s.Cycles), fmt.Sprint(usual.Cycles))
+	flag("cycles", fmt.Sprint(cycles), "0")
 	if args = append(args, "--seed", fmt.Sprint(s.Seed)); s.Hostile {
 		args = append(args, "--hostile")
 	}

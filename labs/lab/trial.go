@@ -76,9 +76,6 @@ func (t *Trial) SearchKernel(s sweep.Settings, runs int) {
 	s = t.own(s)
 	s.Hostile, s.Cycles = false, cmp.Or(s.Cycles, 200_000)
 	command := strings.TrimPrefix(s.Command(), "smplab run ")
-	if s.Cycles == sweep.DefaultCycles { // which is not the default of explore
-		command += fmt.Sprint(" --cycles ", s.Cycles)
-	}
 	name, _, _ := strings.Cut(command, " ")
 	t.search(explore.Workload(s), runs, name, "smplab explore "+command)
 }

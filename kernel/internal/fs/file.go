@@ -140,6 +140,8 @@ func (fs *FS) Transfer(c *hw.Context, d *Descriptors, fd FD, direction OpenFlags
 		transfer, err := fs.transferFor(c, f, direction)
 		switch {
 		case err != nil:
+		case offset != AtOffset && !fs.drivers[f.driver.Load(c)].Seekable:
+			err = errno.Invalid
 		case offset != AtOffset || !fs.drivers[f.driver.Load(c)].Seekable:
 			done, err = transfer(c, f.unit.Load(c), offset, va, n)
 		default:
