@@ -35,7 +35,9 @@ var counters = Experiment{
 		counterFigure("One thread, one array.", 51, "own array", 1, `Ours is the four accesses alone: the
 			loop's other instructions cost nothing here, and the price of an atomic is our guess.`),
 		counterFigure("Two threads, two arrays.", 52, "own array", 2, "As for one thread."),
-		counterFigure("Two threads, one array.", 197, "one array", 2, "See the second claim."),
+		counterFigure("Two threads, one array.", 197, "one array", 2, `Our threads collide only at the start. Then one
+			is ahead, and as both go at the same speed they do not meet again: each takes one miss
+			for a line of four counters. The published figure would take about a miss for each.`),
 		counterFigure("Two threads, odd and even.", 127, "odd/even", 2, ""),
 	},
 	claims: []claim{{
@@ -46,10 +48,6 @@ var counters = Experiment{
 		says:     "Two threads on one array cost at least twice that.",
 		quantity: "cycles, over those with two arrays", expected: atLeast(2),
 		measured: versus(incrementCycles, "one array", "own array", 2),
-		unmet: `Our threads collide only at the start. Then one is ahead, and as both go at the same
-			speed they do not meet again: each takes one miss for a line of four counters. The
-			published 197 cycles would take about one miss for every counter, as if the threads
-			kept meeting. Nothing in the model brings them back together.`,
 	}, {
 		says:     "So do two threads on the odd and the even counters, though they share none.",
 		quantity: "cycles, over those with two arrays", expected: atLeast(2),
