@@ -5,7 +5,6 @@ package barriers
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/hw"
@@ -36,7 +35,7 @@ type Gate interface {
 // A Board holds one message, which one CPU writes and any number read. It starts as zeroes.
 type Board interface {
 	Write(c *hw.Context, m Message)
-	// Read returns a whole message, and none older than the caller's last.
+	// Read returns a whole message, and none older than one that the caller knows of.
 	Read(c *hw.Context) Message
 }
 
@@ -65,10 +64,17 @@ func Lab() lab.Lab {
 
 // Kit wraps the solution in the lab's scenarios, workload and tests.
 func (s Solution) Kit() lab.Kit {
-	parts := []part{{"ring", 15, 2, 2, s.ring}, {"gate", 20, 5, 1, s.gate}, {"board", 20, 4, 2, s.board}}
+	reuse := explore.Scenario{Name: "board-reuse", Summary: "a CPU reads the board as a copy that it has cached is used again", Memory: spec.Weak, Setup: s.boardReuse}
+	parts := []part{
+		{name: "ring", points: 15, budget: 2, roles: 2, setup: s.ring},
+		{name: "gate", points: 20, budget: 5, roles: 1, setup: s.gate},
+		{name: "board", points: 20, budget: 4, roles: 2, setup: s.board, more: []explore.Scenario{reuse}},
+	}
 	var k lab.Kit
 	for _, p := range parts {
-		k.Workloads, k.Scenarios, k.Tests = append(k.Workloads, p.workload()), append(k.Scenarios, p.scenario()), slices.Concat(k.Tests, p.tests())
+		k.Workloads = append(k.Workloads, p.workload())
+		k.Scenarios = append(append(k.Scenarios, p.scenario()), p.more...)
+		k.Tests = append(k.Tests, p.tests()...)
 	}
 	return k
 }
@@ -80,6 +86,7 @@ type part struct {
 	budget int // the barriers that one round needs
 	roles  int // 1 if both CPUs do the same, and one is enough for a round
 	setup  func(m *hw.Machine) sides
+	more   []explore.Scenario // beside that of its rounds
 }
 
 func (p part) scenario() explore.Scenario {
@@ -101,7 +108,10 @@ func (p part) tests() []lab.Test {
 	return []lab.Test{
 		{Name: p.name, Points: p.points, Run: func(t *lab.Trial) {
 			t.Search(p.name, spec.TSO, 300)
-			t.Search(p.name, spec.Weak, 8000)
+			t.Search(p.name, spec.Weak, 4000)
+			for _, s := range p.more {
+				t.Search(s.Name, spec.Weak, 2000)
+			}
 		}},
 		{Name: p.name + "-cost", Points: 15, Needs: []string{p.name}, Run: func(t *lab.Trial) {
 			run := t.Run(sweep.Settings{Workload: p.workload(), CPUs: 1, Memory: spec.Weak, Cycles: 50_000})

@@ -67,3 +67,36 @@ func (s Solution) board(m *hw.Machine) sides {
 		},
 	}
 }
+
+// boardReuse leads the reader to where a stale copy is likeliest: it has the first
+// copy in its cache, knows of one write, and reads just after the next has reused that copy.
+func (s Solution) boardReuse(w *explore.World) {
+	b, step := s.NewBoard(w.Machine), hw.NewVar[hw.Int](w.Machine, "step")
+	advance := func(c *hw.Context, to int) {
+		c.Barrier() // pairs with that in await
+		step.Store(c, to)
+	}
+	await := func(c *hw.Context, at int) {
+		step.Await(c, at)
+		c.Barrier()
+	}
+	w.OnCPUs(func(c *hw.Context) {
+		await(c, 1)
+		b.Read(c) // only a line that is shared can be stale
+		b.Write(c, messageOf(1))
+		advance(c, 2)
+		await(c, 3)
+		b.Write(c, messageOf(2))
+		advance(c, 4)
+	}, func(c *hw.Context) {
+		b.Read(c)
+		advance(c, 1)
+		await(c, 2)
+		advance(c, 3)
+		for step.FetchAdd(c, 0) != 4 { // an atomic sees the new step, and leaves other lines stale
+		}
+		if got := b.Read(c); got != messageOf(1) && got != messageOf(2) {
+			c.Fault(explore.WrongResult, "Read returns %v, though this CPU knows that %v has been written", got, messageOf(1))
+		}
+	})
+}
