@@ -24,6 +24,9 @@ func (k *Kernel) Boot(first Program, online func(c *hw.Context, cpu int)) {
 		k.io.AllOnline()
 		startUp(c)
 	}
+	if first != nil {
+		k.released = released
+	}
 	k.m.Boot(func(c *hw.Context) {
 		c.Pin()
 		switch {

@@ -37,10 +37,10 @@ func (r *Registry) Claims() (claims []Claim) {
 	return claims
 }
 
-// Blocked reports whether c waits for a lock that it has found held.
+// Blocked reports whether c waits for a lock that it has found held, or that others wait for too.
 func (r *Registry) Blocked(c *hw.Context) bool {
 	wanted := r.holder.Of(c).wanted()
-	return wanted != nil && wanted.blocked
+	return wanted != nil && (wanted.blocked || wanted.mode == Exclusive && wanted.lock.waiters > 1)
 }
 
 // A Link is one context of a deadlock. It holds what the one before it wants.

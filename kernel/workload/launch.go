@@ -1,10 +1,32 @@
 package workload
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/sched"
 )
+
+// ownNames are those that a built-in workload takes to be its own. It checks all
+// that it reads under them, and would take another's writes for corruption.
+var ownNames = map[string][]string{
+	"mix": {"the users' files"}, "fs": {"the clerks' files"}, "pagecache": {"the cached files"}, "wakeup": {"the long files"},
+	"tty": {"the terminals"}, "route": {"the routes"}, "msgq": {"the System V keys"},
+	"server": {"the table's files"}, "oltp": {"the table's files", "the System V keys"},
+}
+
+// Allows says why a workload cannot be launched beside the job, or returns nil.
+func (j *Job) Allows(w Workload) error {
+	for _, names := range ownNames[w.Name] {
+		if slices.Contains(ownNames[j.name], names) {
+			return fmt.Errorf("%s cannot start beside the %s that runs: both would write %s, and each checks what it reads there; choose another workload",
+				w.Name, j.name, names)
+		}
+	}
+	return nil
+}
 
 // Launch starts a workload on a kernel that is already running, beside whatever
 // runs there. It is called between runs, and fails as [kernel.Kernel.Stopped] does.
