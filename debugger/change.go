@@ -67,8 +67,8 @@ func (s *Session) record(input replay.Input) {
 func (s *Session) branch(at position) {
 	s.inputs = s.inputs[:at.inputs]
 	s.history.forgetAfter(at)
-	maps.DeleteFunc(s.trail.values, func(_ operationID, op operation) bool { return at.before(op.after) })
-	maps.DeleteFunc(s.marks.values, func(_ operationID, mark position) bool { return at.before(mark) })
+	s.trail.forget(func(op operation) bool { return at.before(op.after) })
+	s.marks.forget(at.before)
 	if at.before(s.counted.from) {
 		s.counted.from, s.counted.locks = position{}, nil
 	}
@@ -245,6 +245,11 @@ func prepareStart(r *rig, args []string) (action, error) {
 	}
 	if r.finishing {
 		return nil, errors.New("the run is winding up; go back to before finish")
+	}
+	for _, job := range r.jobs {
+		if err := job.Allows(w); err != nil {
+			return nil, err
+		}
 	}
 	var keys []string
 	for _, p := range w.Params {

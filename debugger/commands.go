@@ -96,7 +96,7 @@ func stopCommands() []command {
 		summary: "stop all CPUs at an event or in a function",
 		details: `  syscall [NAME]    a system call
   acquire [LOCK]    a lock, or any of a class, is acquired
-  contend [LOCK]    is requested while it is held
+  contend [LOCK]    is requested while it is held or wanted
   release [LOCK]    is released
   ipi               a CPU interrupts another
   switch            a CPU switches to a thread, or back to its dispatcher

@@ -48,7 +48,7 @@ func (s *Session) candidates(before []string, word string) []string {
 	case len(before) > 1 && last == "cpu", placeholder == "CPU", placeholder == "CPUS":
 		return r.cpuNames()
 	case placeholder == "": // the rest of a breakpoint
-		return s.conditionCandidates(last)
+		return s.conditionCandidates(last, word)
 	}
 	switch placeholder {
 	case "COMMAND":
@@ -87,14 +87,14 @@ func (s *Session) candidates(before []string, word string) []string {
 	return nil
 }
 
-func (s *Session) conditionCandidates(last string) []string {
+func (s *Session) conditionCandidates(last, word string) []string {
 	switch eventKind(last) {
 	case "if", "and":
 		return []string{"cpu", "thread"}
 	case onSyscall:
 		return syscalls(s.sources)
 	case onAcquire, onContend, onRelease:
-		return s.rig.lockCandidates("")
+		return s.rig.lockCandidates(word)
 	}
 	return []string{"if"}
 }

@@ -28,7 +28,7 @@ func (s *Session) Open(ctx context.Context, out io.Writer) error {
 		if s.inputs = s.inputs[:n-1]; file.Digest != "" {
 			to.cycle += patience // it ends on the way, unless it has diverged
 		}
-		err = s.run(ctx, to, never)
+		err = s.run(ctx, to, false)
 	case file.Digest != "":
 		err = s.finish(ctx, nil)
 	default:

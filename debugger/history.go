@@ -1,6 +1,7 @@
 package debugger
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/smplab/smplab/hw"
@@ -55,13 +56,10 @@ func (h *history) before(cpu int, n int64) position {
 	return position{}
 }
 
-const memoSize = 4096
+const memoSize = 2048
 
 // A memo keeps a T for the last few thousand operations that it was told of.
-type memo[T any] struct {
-	values map[operationID]T
-	order  []operationID // oldest first
-}
+type memo[T any] struct{ newer, older map[operationID]T }
 
 // An operationID is the nth operation of a CPU, counted from 1.
 type operationID struct {
@@ -70,20 +68,23 @@ type operationID struct {
 }
 
 func (m *memo[T]) get(cpu int, n int64) (T, bool) {
-	v, ok := m.values[operationID{cpu, n}]
+	v, ok := m.newer[operationID{cpu, n}]
+	if !ok {
+		v, ok = m.older[operationID{cpu, n}]
+	}
 	return v, ok
 }
 
 func (m *memo[T]) put(cpu int, n int64, v T) {
-	id := operationID{cpu, n}
-	if m.values == nil {
-		m.values = map[operationID]T{}
+	if m.newer == nil || len(m.newer) == memoSize {
+		m.newer, m.older = map[operationID]T{}, m.newer
 	}
-	if _, known := m.values[id]; !known {
-		m.order = append(m.order, id)
-	}
-	if m.values[id] = v; len(m.order) > memoSize {
-		delete(m.values, m.order[0])
-		m.order = m.order[1:]
+	m.newer[operationID{cpu, n}] = v
+	delete(m.older, operationID{cpu, n})
+}
+
+func (m *memo[T]) forget(void func(T) bool) {
+	for _, values := range []map[operationID]T{m.newer, m.older} {
+		maps.DeleteFunc(values, func(_ operationID, v T) bool { return void(v) })
 	}
 }

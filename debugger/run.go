@@ -22,27 +22,19 @@ func (s *Session) continueRun(ctx context.Context, args []string) error {
 		if err != nil {
 			return err
 		}
-		return s.run(ctx, position{cycle: s.rig.m.Now() + cycles}, never)
+		return s.run(ctx, position{cycle: s.rig.m.Now() + cycles}, false)
 	case s.config.Script:
 		return s.finish(ctx, nil)
 	}
-	return s.run(ctx, forever, never)
+	return s.run(ctx, forever, false)
 }
 
 // finish ends the run as the command run does.
-func (s *Session) finish(ctx context.Context, _ []string) error {
-	return s.run(ctx, forever, func() bool {
-		if r := s.rig; r.windowClosed() && !r.ended && !r.finishing && r.applied == len(s.inputs) {
-			s.record(replay.Input{Cycle: r.m.Now(), Command: windUp})
-			return true
-		}
-		return false
-	})
-}
+func (s *Session) finish(ctx context.Context, _ []string) error { return s.run(ctx, forever, true) }
 
 // run goes on to a position, unless a breakpoint, a finding or a fault comes
-// first. When pause reports that it has added an input, that is applied at once.
-func (s *Session) run(ctx context.Context, to position, pause func() bool) error {
+// first. With finish, it has the workload wind up when the window has closed.
+func (s *Session) run(ctx context.Context, to position, finish bool) error {
 	if s.tellIfEnded() {
 		return nil
 	}
@@ -51,12 +43,18 @@ func (s *Session) run(ctx context.Context, to position, pause func() bool) error
 	t := s.arm(s.breakpoints)
 	defer t.disarm()
 	stop := func() bool { return len(t.hits) > 0 || len(r.findings()) > found }
-	enough := func() bool { return stop() || pause() }
+	mustWindUp := func() bool { return finish && r.windowClosed() && !r.finishing && r.applied == len(s.inputs) }
 
-	// The last stride is traced, so that back can show what it undoes.
+	// The last stride is traced, and all of a scenario, so that back can show what it undoes.
+	for cpu := 0; r.world != nil && cpu < r.m.CPUs(); cpu++ {
+		defer s.trace(cpu, 0, nil).stop()
+	}
 	var err error
 	for near := (position{cycle: to.cycle - stride}); err == nil && !stop() && !r.ended && r.position().before(near); {
-		err = s.advance(ctx, near, enough)
+		if mustWindUp() {
+			s.record(replay.Input{Cycle: r.m.Now(), Command: windUp})
+		}
+		err = s.advance(ctx, near, func() bool { return stop() || mustWindUp() })
 	}
 	if err == nil && !stop() {
 		defer s.trace(s.cpu, 0, nil).stop()

@@ -66,10 +66,10 @@ func (src *sources) frame(pc uintptr) frame {
 // emulated reports whether a frame is of the software on the machine, and not of
 // Go, the hardware or an observer.
 func (f frame) emulated() bool {
-	pkg, _, _ := strings.Cut(f.function, ".")
+	pkg := path.Base(path.Dir(f.file)) // an inlined closure has the name of its caller's package
 	return strings.HasSuffix(f.file, "_test.go") ||
 		!slices.Contains([]string{"hw", "lockstat", "debugger", "debugger/check", "debugger/explore"}, path.Dir(f.file)) &&
-			!slices.Contains([]string{"runtime", "iter", "slices", "maps", ""}, pkg)
+			!slices.Contains([]string{"runtime", "iter", "slices", "maps", "."}, pkg)
 }
 
 // plumbing is the functions that only hand a call on.
@@ -143,7 +143,7 @@ type declaration struct {
 var funcLine = regexp.MustCompile(`^func (?:\((?:\w+ )?\*?(\w+)(?:\[[^\]]*\])?\) )?(\w+)`)
 
 // hostOnly matches the packages whose code never runs on the machine.
-var hostOnly = regexp.MustCompile(`^(hw|lockstat|cmd|tests|kernel/sweep|debugger/(check|explore|replay|vet))(/|$)|^(debugger|\.)$`)
+var hostOnly = regexp.MustCompile(`^(hw|lockstat|cmd|tests|kernel/sweep|debugger/(check|explore|replay|vet))(/|$)|^(debugger|\.)$|^labs/.+/`)
 
 // emulatedFiles returns the source files whose code can run on the machine.
 func (src *sources) emulatedFiles() (files []string) {

@@ -110,7 +110,8 @@ func (s *Session) list(_ context.Context, args []string) error {
 		f, _ := s.stackOf(nil) // which cannot be wrong
 		frames := s.sources.frames(f.stack)
 		if len(frames) == 0 {
-			return fmt.Errorf(`cpu %d is in no function now; step first, or name one, as in "list Space.Map"`, s.cpu)
+			s.printf("cpu %d is in no function now; step first, or name a function.\n", s.cpu)
+			return nil
 		}
 		if at = outsideLocks(frames); len(args) == 1 {
 			n, err := number("frame", args[0], 0, len(frames)-1)

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"sync"
 
 	"github.com/chzyer/readline"
 	"golang.org/x/term"
@@ -16,6 +17,8 @@ import (
 )
 
 const (
+	typeAhead = 4096 // keys
+
 	ctrlC = 3
 	ctrlD = 4
 )
@@ -27,13 +30,16 @@ type terminal struct {
 	keyboard *os.File
 	screen   *os.File
 	keys     chan byte // for the line editor and top in turn; closed when the keyboard is
+	// While the terminal is raw, Ctrl-C is a key and no signal. Each has a token here, which
+	// a command takes if it starts before the editor has come to that key.
+	ctrlCs chan struct{}
 }
 
 // Interact reads commands from standard input, which is a terminal, until quit,
 // Ctrl-D or the end of ctx. It leaves the terminal as it has found it. The
 // history is kept in a file, unless its name is "".
 func Interact(ctx context.Context, d Debugger, historyFile string) error {
-	t := &terminal{ctx: ctx, debugger: d, keyboard: os.Stdin, screen: os.Stdout, keys: make(chan byte, 4096)}
+	t := &terminal{ctx: ctx, debugger: d, keyboard: os.Stdin, screen: os.Stdout, keys: make(chan byte, typeAhead), ctrlCs: make(chan struct{}, typeAhead)}
 	found, err := term.GetState(int(t.keyboard.Fd()))
 	if err != nil {
 		return err
@@ -93,7 +99,16 @@ func (t *terminal) converse(editor *readline.Instance) error {
 // interruptible gives work a context that Ctrl-C ends.
 func (t *terminal) interruptible(work func(context.Context) error) error {
 	ctx, stop := signal.NotifyContext(t.ctx, os.Interrupt)
+	var watcher sync.WaitGroup
+	defer watcher.Wait()
 	defer stop()
+	watcher.Go(func() {
+		select {
+		case <-t.ctrlCs:
+			stop()
+		case <-ctx.Done():
+		}
+	})
 	return work(ctx)
 }
 
@@ -103,6 +118,9 @@ func (t *terminal) readKeys() {
 		if _, err := io.ReadFull(t.keyboard, key); err != nil {
 			return
 		}
+		if key[0] == ctrlC {
+			t.ctrlCs <- struct{}{}
+		}
 		if key[0] != 0 { // which the editor would take for the end of input
 			t.keys <- key[0]
 		}
@@ -111,14 +129,29 @@ func (t *terminal) readKeys() {
 
 // Read gives the editor one key at a time, so that it keeps none that is meant for top.
 func (t *terminal) Read(p []byte) (int, error) {
-	select {
-	case key, ok := <-t.keys:
-		if ok {
-			return copy(p, []byte{key}), nil
+	for {
+		select {
+		case <-t.ctx.Done():
+			return 0, io.EOF
+		case key, ok := <-t.keys:
+			if !ok {
+				return 0, io.EOF
+			}
+			if key != ctrlC || t.takeCtrlC() {
+				return copy(p, []byte{key}), nil
+			}
 		}
-	case <-t.ctx.Done():
 	}
-	return 0, io.EOF
+}
+
+// takeCtrlC reports whether there is one that no command has taken.
+func (t *terminal) takeCtrlC() bool {
+	select {
+	case <-t.ctrlCs:
+		return true
+	default:
+		return false
+	}
 }
 
 func (t *terminal) size() (width, height int) {

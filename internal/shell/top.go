@@ -119,7 +119,7 @@ func (t *terminal) top(ctx context.Context) error {
 		case <-ctx.Done():
 			return nil
 		case key, ok := <-t.keys:
-			if !ok || slices.Contains([]byte{'q', 'Q', ctrlC, ctrlD}, key) {
+			if !ok || slices.Contains([]byte{'q', 'Q', ctrlD}, key) {
 				return nil
 			}
 			if level := levelFor(key, m.now.Locking); level != "" {
