@@ -250,6 +250,20 @@ func TestAMissingBarrierIsFoundEvenUnderSC(t *testing.T) {
 	wantNone(t, program(true, true))
 }
 
+func TestAWordThatIsHandedOnByGlancesRaisesNoAlarm(t *testing.T) {
+	wantNone(t, func(r rig) []func(*hw.Context) {
+		turn := hw.NewVar[hw.Int](r.m, "turn")
+		take := repeat(5, func(c *hw.Context) {
+			for turn.Glance(c)%2 != c.CPU() {
+				c.Pause(50)
+			}
+			c.Barrier()
+			turn.Bump(c, 1)
+		})
+		return threads(take, take)
+	})
+}
+
 func repeat(n int, body func(*hw.Context)) func(*hw.Context) {
 	return func(c *hw.Context) {
 		for range n {

@@ -106,6 +106,7 @@ func (k *Checker) checkRace(e *hw.Event, a hw.Addr, w *word) {
 	if w.synchronises || e.Marked {
 		if e.Access != hw.Store {
 			p.learn(w.published)
+			w.glanced |= 1 << (me % 64)
 		}
 		if e.Access != hw.Load {
 			w.write, w.reads, w.published = epoch{}, [2]epoch{}, p.publish(e.CPU, true)
@@ -114,8 +115,9 @@ func (k *Checker) checkRace(e *hw.Event, a hw.Addr, w *word) {
 	}
 
 	now := epoch{p.tick, me}
+	unseen := w.write.cpu != me && w.glanced&(1<<(me%64)) == 0
 	if e.Access == hw.Load {
-		if w.write.cpu != me && w.write.tick > p.fresh[w.write.cpu].stores {
+		if unseen && w.write.tick > p.fresh[w.write.cpu].stores {
 			k.raced(*e, a, w.write, hw.Store)
 		}
 		if w.reads[0].cpu != me {
@@ -124,7 +126,7 @@ func (k *Checker) checkRace(e *hw.Event, a hw.Addr, w *word) {
 		w.reads[0], p.loaded = now, true
 		return
 	}
-	if w.write.cpu != me && w.write.tick > p.seen[w.write.cpu].stores {
+	if unseen && w.write.tick > p.seen[w.write.cpu].stores {
 		k.raced(*e, a, w.write, hw.Store)
 	}
 	for _, read := range w.reads {
@@ -132,7 +134,7 @@ func (k *Checker) checkRace(e *hw.Event, a hw.Addr, w *word) {
 			k.raced(*e, a, read, hw.Load)
 		}
 	}
-	w.write, w.reads, w.published = now, [2]epoch{}, p.publish(e.CPU, false)
+	w.write, w.glanced, w.reads, w.published = now, 0, [2]epoch{}, p.publish(e.CPU, false)
 }
 
 func (k *Checker) raced(e hw.Event, a hw.Addr, earlier epoch, kind hw.AccessKind) {

@@ -14,6 +14,7 @@ type word struct {
 	guard        *lockstat.Guard
 
 	write     epoch
+	glanced   uint64   // the CPUs, modulo 64, that have seen that write with a marked load
 	reads     [2]epoch // since that write, by the last two CPUs
 	published clock    // what its last writer had seen
 }

@@ -221,7 +221,7 @@ func (r *trial) checkLine(t *rapid.T, line Line) {
 		}
 	}
 	for chip := range r.chips {
-		if r.inChips.row(line).has(chip) != (r.chips[chip].state(line) != Invalid) {
+		if r.inChips.has(line, chip) != (r.chips[chip].state(line) != Invalid) {
 			t.Fatalf("chip %d and the directory disagree about line %d", chip, line)
 		}
 	}
