@@ -195,12 +195,12 @@ func (l *Complex) unlockAndWake(c *hw.Context, ipl hw.IPL, readers int) {
 	case q.empty(c):
 	case l.upgrading.Load(c):
 		if readers == 0 {
-			one = q.popBest(c, toUpgrade)
+			one = q.popBest(c, toUpgrade, 0)
 		}
 	case l.writers.Load(c) == 0:
 		all = q.popAll(c)
 	case readers == 0:
-		one = q.popBest(c, toWrite) // none, if the only writers are still spinning
+		one = q.popBest(c, toWrite, l.t.ceiling.Load(c)) // none, if the only writers are still spinning
 	}
 	l.inheritLocked(c, one)
 	l.t.interlock.Release(c)

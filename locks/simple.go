@@ -58,6 +58,6 @@ func (l *Simple) Release(c *hw.Context) {
 		return
 	}
 	l.state.releasing(c, lockstat.Exclusive)
-	l.state.give(c, func(q *sleepQueue, c *hw.Context) *sleeper { return q.popBest(c, toWrite) })
+	l.state.give(c, func(q *sleepQueue, c *hw.Context) *sleeper { return q.popBest(c, toWrite, l.state.ceiling.Load(c)) })
 	l.state.released(c)
 }

@@ -114,7 +114,8 @@ func (q *sleepQueue) pop(c *hw.Context) *sleeper {
 
 // popBest removes the most urgent sleeper with the given want, and of equals
 // the oldest. Priorities can rise during a wait, so the list is not kept sorted.
-func (q *sleepQueue) popBest(c *hw.Context, wants want) *sleeper {
+// The search ends at one that has the ceiling, which is mostly the first.
+func (q *sleepQueue) popBest(c *hw.Context, wants want, ceiling int) *sleeper {
 	var best, beforeBest, prev *sleeper
 	highest := 0
 	for w := q.head.Load(c); w != nil; prev, w = w, w.next.Load(c) {
@@ -123,6 +124,9 @@ func (q *sleepQueue) popBest(c *hw.Context, wants want) *sleeper {
 		}
 		if priority := w.scheduler.Priority(c, w.Index()); best == nil || priority > highest {
 			best, beforeBest, highest = w, prev, priority
+		}
+		if highest >= ceiling {
+			break
 		}
 	}
 	if best != nil {

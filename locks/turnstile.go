@@ -15,6 +15,7 @@ type turnstile struct {
 	word      hw.Int // the lock's state, in a form that is its own
 	interlock interlock
 	queue     sleepQueue // guarded by interlock
+	ceiling   hw.Int     // guarded by interlock: no sleeper has lent a higher priority
 	// owners, if the lock lends priority, appends the threads that hold it. It
 	// is called under the interlock.
 	owners func(c *hw.Context, threads []int) []int
@@ -108,6 +109,9 @@ func (t *turnstile) unlock(c *hw.Context, ipl hw.IPL) {
 func (t *turnstile) unlockAndSleep(c *hw.Context, ipl hw.IPL, me *sleeper, wants want) {
 	scheduler := t.scheme.scheduler
 	me.wants.Store(c, wants)
+	if t.owners != nil && t.queue.empty(c) {
+		t.ceiling.Store(c, 0)
+	}
 	t.queue.push(c, me)
 	scheduler.PrepareToSleep(c)
 	if t.stat != nil {
@@ -133,6 +137,9 @@ func (t *turnstile) lendLocked(c *hw.Context, ipl hw.IPL, priority int) {
 	scheduler := t.scheme.scheduler
 	var promoted []int
 	if !t.queue.empty(c) {
+		if priority > t.ceiling.Load(c) {
+			t.ceiling.Store(c, priority)
+		}
 		for _, thread := range t.owners(c, nil) {
 			if scheduler.Promote(c, thread, priority) {
 				promoted = append(promoted, thread)
