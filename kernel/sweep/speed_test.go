@@ -49,7 +49,11 @@ func perAccess(b *testing.B, m *hw.Machine, target float64) {
 	b.ReportMetric(target, "target-R/access")
 }
 
-func BenchmarkMixOn16CPUs(b *testing.B) { perAccess(b, warm(b, "mix", 16, kernel.Config{}), 1) }
+func BenchmarkMixOn16CPUs(b *testing.B) {
+	for _, level := range []locks.Level{locks.Fine, locks.PerCPU} {
+		b.Run(string(level), func(b *testing.B) { perAccess(b, warm(b, "mix", 16, kernel.Config{Locking: at(level)}), 1) })
+	}
+}
 
 func BenchmarkSpinOn64CPUs(b *testing.B) {
 	for _, lock := range []string{"ticket", "mcs", "tas"} {
