@@ -35,6 +35,7 @@ func main() {
 	stdout := &stickyWriter{w: os.Stdout}
 	root := newRootCommand()
 	root.SetOut(stdout)
+	checkBuiltIns(root)
 	err := root.Execute()
 	err = cmp.Or(stdout.failure(), err)
 	if status, ok := errors.AsType[exitStatus](err); ok {
@@ -84,4 +85,26 @@ lock to per-CPU data, and shows how each scales and what stops it.`,
 	)
 	addVersion(root)
 	return root
+}
+
+// checkBuiltIns makes cobra's own commands refuse a name that they do not know.
+func checkBuiltIns(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				if found, _, err := root.Find(args); len(args) > 0 && (err != nil || found == root) {
+					return fmt.Errorf(`unknown command %q; "smplab help" lists them`, args[0])
+				}
+				return nil
+			}
+		case "completion":
+			cmd.Args = nil
+			cmd.RunE = func(*cobra.Command, []string) error {
+				return fmt.Errorf("name one shell: %s", strings.Join(namesOf(cmd.Commands(), (*cobra.Command).Name), ", "))
+			}
+		}
+	}
 }

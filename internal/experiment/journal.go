@@ -21,7 +21,8 @@ var journal = Experiment{
 	method: `The workload oltp on 8 CPUs. Its log and the file system's journal are on the disk of its
 		table, or on a second. Gunther's law is fitted to each series.`,
 	why: `One client spends most of its time waiting for the log. More share each write of it, so
-		throughput grows until the CPUs are nearly full. Then it falls, because each commit wakes all
+		throughput grows until the disk or the CPUs are nearly full. On one disk it then only levels
+		off, and beta is barely above 0. With a separate log it falls, because each commit wakes all
 		who wait, and they queue for the log's mutex in one chain of the futex table. So our beta comes
 		from the database's group commit, and not from the file system's journal as the source
 		supposes of its own. A second disk keeps the log out of the queue of the table's reads.`,
@@ -45,7 +46,7 @@ var journal = Experiment{
 		says:     "Beta on one disk.",
 		quantity: "beta, in millionths", expected: within(10, 17_000),
 		measured: betaInMillionths("shared"),
-		unmet:    "The published alpha and beta give a peak at a load of 6, and ours is at about 128 clients.",
+		unmet:    "The published alpha and beta give a peak at a load of 6, and ours lies beyond 100 clients.",
 	}, {
 		says:     "A separate log makes the peak much higher.",
 		quantity: "peak of separate over shared", expected: atLeast(1.25),

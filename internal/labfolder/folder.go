@@ -52,7 +52,7 @@ func Open(dir, name string) (*Folder, error) {
 	f := &Folder{Dir: dir, files: fstest.MapFS{}}
 	entries, err := os.ReadDir(dir)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the lab folder %s: %w", dir, cause(err))
+		return nil, fmt.Errorf(`cannot read the lab folder %s: %w; "smplab lab new" makes one`, dir, cause(err))
 	}
 	if name != "" {
 		f.Lab, err = labs.Named(name)

@@ -70,7 +70,7 @@ func (j *Job) createSharedFiles(u *kernel.User) {
 		}
 	}
 	if err != nil {
-		u.Context().Fault(hw.Misuse, "there is no room for the %d files that the scripts share: %v", sharedFiles, err)
+		u.Context().Fault(hw.Misuse, "there is no room for the %d files that the scripts share: %v\nRaise the --limit on pages or files.", sharedFiles, err)
 	}
 }
 
