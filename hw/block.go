@@ -70,55 +70,67 @@ type blockState struct {
 	fill     uint64
 }
 
-func (c *Context) transfer(all blockState) (sum uint64) {
+func (c *Context) transfer(all blockState) (total uint64) {
 	for all.left > 0 {
 		p, words := c.attend(), min(all.left, PageWords)
 		p.inst.block, p.inst.result[0] = all, 0
 		p.inst.block.left = words
-		sum += c.issue(opBlock, 0, 0)
+		total += c.issue(opBlock, 0, 0)
 		all.from, all.to, all.left = p.inst.block.from, p.inst.block.to, all.left-words
 	}
-	return sum
+	return total
 }
 
 // burst moves as many lines as can be missed on at once.
 func (p *cpu) burst() {
-	b, lineBytes := &p.inst.block, Addr(p.m.lineBytes())
+	b, m, mem := p.inst.block, p.m, p.mem
+	lineBytes, observed := Addr(m.lineBytes()), m.Observed(Accessed)
 	now := int64(p.clock)
-	done, moved := now, 0
-	var line [128 / WordBytes]uint64
-	if b.from == 0 {
-		for i := range line {
-			line[i] = b.fill
-		}
-	}
-	for requests := 0; requests < p.m.config.Machine.CPU.OutstandingMisses && b.left > 0; {
+	done, buffer := now, &m.lineBuffer
+	for requests := m.config.Machine.CPU.OutstandingMisses; requests > 0 && b.left > 0; {
 		// Stop at the end of a line on either side.
-		bytes := lineBytes - max(b.from&(lineBytes-1), b.to&(lineBytes-1))
-		words := line[:min(b.left, int(bytes/WordBytes))]
-		bytes = Addr(len(words) * WordBytes)
+		n := min(b.left, int((lineBytes-max(b.from&(lineBytes-1), b.to&(lineBytes-1)))/WordBytes))
+		words := m.fillLine[:n]
 		if b.from != 0 {
-			done = max(done, p.mem.ReadLine(p.id, b.from, words, now))
-			for i := 0; b.to == 0 && i < len(words); i++ {
-				p.inst.result[0] += words[i]
+			var arrives int64
+			words, arrives = mem.ReadLine(p.id, b.from, n, buffer, now)
+			if b.to == 0 {
+				p.inst.result[0] += sum(words)
 			}
-			p.finishWords(Load, b.from, len(words), words[0], done)
-			b.from += bytes
-			requests++
+			if done = max(done, arrives); observed {
+				p.finishWords(Load, b.from, n, words[0], done)
+			} else {
+				p.retire(b.from, words[0], Cycles(done))
+			}
+			b.from += Addr(n * WordBytes)
+			requests--
+		} else if words[0] != b.fill {
+			for i := range m.fillLine {
+				m.fillLine[i] = b.fill
+			}
 		}
 		if b.to != 0 {
-			done = max(done, p.mem.WriteLine(p.id, b.to, words, now))
-			p.finishWords(Store, b.to, len(words), words[0], done)
-			b.to += bytes
-			requests++
+			if done = max(done, mem.WriteLine(p.id, b.to, words, now)); observed {
+				p.finishWords(Store, b.to, n, words[0], done)
+			} else {
+				p.retire(b.to, words[0], Cycles(done))
+			}
+			b.to += Addr(n * WordBytes)
+			requests--
 		}
-		b.left -= len(words)
-		moved += len(words)
+		b.left -= n
 	}
-	p.clock += Cycles(moved)
-	if b.left == 0 {
+	p.clock += Cycles(p.inst.block.left - b.left)
+	if p.inst.block = b; b.left == 0 {
 		p.inst.code = opNone
 	}
+}
+
+func sum(words []uint64) (total uint64) {
+	for _, w := range words {
+		total += w
+	}
+	return total
 }
 
 // Clean writes the block's dirty lines back to memory, so that a device whose

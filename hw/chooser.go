@@ -38,19 +38,19 @@ const (
 	InterruptStep // an interrupt reaches the CPU; only for an [InterruptChooser]
 )
 
-// choose makes the step that the chooser picks.
-func (m *Machine) choose() {
+// choose makes the step that the chooser picks. Its result is that of [cpu.run], or nil.
+func (m *Machine) choose() *Context {
 	if watchdog := m.watchdog.alarm; watchdog.at <= max(m.now, m.queue.first().time()) {
 		m.now = max(m.now, watchdog.at)
 		m.ring(watchdog)
-		return
+		return nil
 	}
 	m.listSteps()
 	s := m.steps[m.config.Chooser.Choose(m.steps)]
 	m.now = max(m.now, s.At)
 	switch p := m.cpus[s.CPU]; s.Kind {
 	case RunStep:
-		p.run()
+		return p.run()
 	case DrainStep:
 		p.drain(s.index)
 	case InvalidateStep:
@@ -58,6 +58,7 @@ func (m *Machine) choose() {
 	case DeviceStep, InterruptStep:
 		m.ring(m.alarms[s.index])
 	}
+	return nil
 }
 
 func (m *Machine) listSteps() {

@@ -1,6 +1,6 @@
 package hw
 
-import "iter"
+import "unsafe"
 
 // A Context is a stack and a set of registers: a CPU's boot and idle loop, or
 // a kernel thread. Emulated code holds its context and never a CPU, because
@@ -17,13 +17,11 @@ type Context struct {
 	mode      Mode
 	racy      bool // see [Context.Racy]
 	pageTable Block
-	aborted   Outcome // while an aborted transaction unwinds
-	locals    []any   // see [Local]
+	aborted   Outcome          // while an aborted transaction unwinds
+	locals    []unsafe.Pointer // see [Local]
 
 	body    func(*Context) // nil when it has returned
-	next    func() (struct{}, bool)
-	stop    func()
-	yield   func(struct{}) bool
+	strand  strand
 	inspect func() // for it to run in place of going on
 }
 
@@ -90,45 +88,64 @@ func (p *cpu) install(c *Context) {
 	c.Emit(Switched, 0)
 }
 
-// leave returns to the engine.
+// leave lets others run, and returns when c is to go on. The engine has no
+// goroutine of its own: it runs here, until it needs that of another context.
 func (c *Context) leave() {
-	for {
-		if !c.yield(struct{}{}) {
-			panic(unwinding{})
-		}
-		if c.inspect == nil {
+	m := c.m
+	if !m.closed {
+		next := m.successorOf(c)
+		if next == c {
 			return
 		}
+		c.strand.handTo(m.strandOf(next))
+	}
+	for c.inspect != nil {
 		c.inspect()
+		c.strand.handTo(&m.driver)
+	}
+	if m.closed {
+		c.cpu = nil // so that its deferred calls can change nothing
+		panic(unwinding{})
 	}
 }
 
-// resume is the engine's side of leave.
-func (c *Context) resume() {
-	if c.next == nil {
-		c.next, c.stop = iter.Pull(c.live)
+// strandOf returns the strand of a context, or for nil that of the driver.
+func (m *Machine) strandOf(c *Context) *strand {
+	if c == nil {
+		return &m.driver
 	}
-	c.next()
+	if c.strand.seat == nil {
+		c.strand.start(c.live)
+	}
+	return &c.strand
 }
 
-// live is the context's goroutine.
-func (c *Context) live(yield func(struct{}) bool) {
-	c.yield = yield
-	defer func() {
-		if cause := recover(); cause != nil && c.stop != nil {
-			defer func() { _ = recover() }() // the machine can close while it waits below
-			c.recordPanic(cause)
-			c.leave() // with the stack of the panic still there to look at
-		}
-	}()
+// live is the context's goroutine. It ends only when the machine closes.
+func (c *Context) live() {
+	defer c.die()
 	for {
 		c.body(c)
-		if c == c.cpu.boot {
+		if c.body = nil; c == c.cpu.boot {
 			c.powerOff()
-			return
+		} else {
+			c.Suspend()
 		}
-		c.body = nil
-		c.Suspend()
+	}
+}
+
+// die turns a panic into a fault, and waits with its stack still there to look at.
+func (c *Context) die() {
+	cause := recover()
+	if cause == nil {
+		c.m.closed = true // by runtime.Goexit, which [Machine.RunUntil] passes on
+	}
+	if c.m.closed {
+		return
+	}
+	defer c.die()
+	c.recordPanic(cause)
+	for {
+		c.leave()
 	}
 }
 
@@ -140,14 +157,7 @@ func (c *Context) powerOff() {
 	p.halted, p.context = true, nil
 	c.m.queue.set(p.id, Never)
 	c.m.booted--
-}
-
-// unwind ends the goroutine. With no CPU, its deferred calls can change nothing.
-func (c *Context) unwind() {
-	if stop := c.stop; stop != nil {
-		c.stop, c.cpu = nil, nil
-		stop()
-	}
+	c.leave()
 }
 
 // Machine returns the machine that c belongs to.
@@ -184,13 +194,17 @@ func NewLocal[T any](m *Machine) Local[T] {
 
 // Of returns c's instance of the variable.
 func (l Local[T]) Of(c *Context) *T {
+	if l.slot < len(c.locals) && c.locals[l.slot] != nil {
+		return (*T)(c.locals[l.slot])
+	}
+	return l.create(c)
+}
+
+func (l Local[T]) create(c *Context) *T {
 	for l.slot >= len(c.locals) {
 		c.locals = append(c.locals, nil)
 	}
-	v, ok := c.locals[l.slot].(*T)
-	if !ok {
-		v = new(T)
-		c.locals[l.slot] = v
-	}
+	v := new(T)
+	c.locals[l.slot] = unsafe.Pointer(v)
 	return v
 }

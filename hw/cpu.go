@@ -81,20 +81,18 @@ func (p *cpu) setLimit() {
 }
 
 // run is the CPU's step. The engine first finishes any instruction that the
-// CPU fell asleep in, and resumes its goroutine only if that is still its turn.
-func (p *cpu) run() {
+// CPU fell asleep in. If it is then still the CPU's turn, run returns the context
+// that is to go on.
+func (p *cpu) run() *Context {
 	m := p.m
 	m.running = p
 	p.clock = max(p.clock, m.now)
 	p.rival, p.granted = m.queue.firstBut(p.id), true
-	if p.drive() {
-		p.setLimit()
-		for c := (*Context)(nil); c != p.context && p.context != nil && m.fault == nil; {
-			c = p.context
-			c.resume() // returns when c sleeps, or has given the CPU to another context
-		}
+	if !p.drive() {
+		return nil
 	}
-	m.running = nil
+	p.setLimit()
+	return p.context
 }
 
 // mayAct reports whether the CPU may go on at time t, with an access that

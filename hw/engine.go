@@ -1,6 +1,10 @@
 package hw
 
-import "github.com/smplab/smplab/internal/memsys"
+import (
+	"runtime"
+
+	"github.com/smplab/smplab/internal/memsys"
+)
 
 // Run runs the machine until every CPU is off. The error is a [*Fault].
 func (m *Machine) Run() error { return m.RunUntil(Never) }
@@ -18,23 +22,54 @@ func (m *Machine) RunUntil(t Cycles) error {
 	}
 	m.stepping = true
 	defer func() { m.stepping = false }()
-	for m.fault == nil && m.booted > 0 {
-		next := m.queue.first()
-		if m.front = max(next.time(), m.now); m.front >= m.until {
-			return nil
+	if first := m.advance(); first != nil {
+		m.driver.handTo(m.strandOf(first))
+		if m.closed {
+			runtime.Goexit() // as emulated code has, most likely in a test's Fatal
 		}
-		if m.config.Chooser != nil {
-			m.choose()
-			continue
-		}
-		m.now = next.time()
-		m.step(next.slot())
 	}
-	m.stopEarly()
+	if m.fault != nil || m.booted == 0 {
+		m.stopEarly()
+	}
 	if m.fault != nil {
 		return m.fault
 	}
 	return nil
+}
+
+// advance makes steps until one needs the goroutine of a context, and returns
+// that context. It returns nil when the machine is to stop.
+func (m *Machine) advance() *Context {
+	for m.running = nil; m.fault == nil && m.booted > 0; m.running = nil {
+		next := m.queue.first()
+		if m.front = max(next.time(), m.now); m.front >= m.until {
+			break
+		}
+		var ready *Context
+		if m.config.Chooser != nil {
+			ready = m.choose()
+		} else if m.now = next.time(); next.slot() < len(m.cpus) {
+			ready = m.cpus[next.slot()].run()
+		} else {
+			m.step(next.slot())
+		}
+		if ready != nil && m.fault == nil {
+			return ready
+		}
+	}
+	return nil
+}
+
+// successorOf returns the context that runs after c, which has put its CPU to
+// sleep or given it to another context.
+func (m *Machine) successorOf(c *Context) *Context {
+	if p := m.running; p != nil && p.context != c && p.context != nil && m.fault == nil {
+		return p.context
+	}
+	m.advancing = true
+	next := m.advance()
+	m.advancing = false
+	return next
 }
 
 // stopEarly moves the stopping point back to the last moment accounted for.
@@ -49,11 +84,9 @@ func (m *Machine) stopEarly() {
 	m.until = min(m.until, last)
 }
 
-// step lets the actor in a slot of the queue do what it has to do now.
+// step lets an actor that is no CPU do what it has to do now.
 func (m *Machine) step(slot int) {
 	switch q := &m.queue; {
-	case slot < q.alarmSlot():
-		m.cpus[slot].run()
 	case slot == q.alarmSlot():
 		m.ring(m.nextAlarm())
 	case slot < q.invalidateSlot(0):

@@ -47,7 +47,13 @@ func (c *Context) Fault(kind FaultKind, format string, args ...any) {
 	panic("a faulted machine ran on")
 }
 
-func (c *Context) recordPanic(cause any) { c.fail(Panic, fmt.Sprint(cause)) }
+func (c *Context) recordPanic(cause any) {
+	if m := c.m; m.advancing {
+		m.fault = &Fault{Panic, m.now, fmt.Sprintf("a chooser, an observer or a device (%s): %v", CallSite(), cause)}
+		return
+	}
+	c.fail(Panic, fmt.Sprint(cause))
+}
 
 // OnFault sets what the first context to fault runs before the machine stops,
 // as a kernel's panic routine would. It may make emulated operations, but must

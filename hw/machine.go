@@ -50,18 +50,24 @@ type Machine struct {
 	contexts []*Context
 
 	// The engine.
-	queue    queue
-	now      Cycles // of the step being made
-	front    Cycles // what RunUntil compared with until before that step; a chooser may pick a later one
-	until    Cycles // where this call of RunUntil stops, or the last one stopped
-	quantum  Cycles // how far a CPU that only hits may run ahead of the next
-	stepping bool   // inside RunUntil
-	running  *cpu   // nil between steps
-	booted   int    // CPUs whose boot context has not returned
-	alarms   []*alarm
-	inbound  []*inbound // by CPU, under an InterruptChooser; theirs are the first alarms
-	steps    []Step     // scratch, for the chooser
-	fault    *Fault
+	queue     queue
+	now       Cycles // of the step being made
+	front     Cycles // what RunUntil compared with until before that step; a chooser may pick a later one
+	until     Cycles // where this call of RunUntil stops, or the last one stopped
+	quantum   Cycles // how far a CPU that only hits may run ahead of the next
+	stepping  bool   // inside RunUntil
+	driver    strand // the goroutine that calls RunUntil
+	advancing bool   // the engine is at work on the goroutine of a context
+	closed    bool   // a context that gets the turn unwinds
+	running   *cpu   // nil between steps
+	booted    int    // CPUs whose boot context has not returned
+	alarms    []*alarm
+	inbound   []*inbound // by CPU, under an InterruptChooser; theirs are the first alarms
+	steps     []Step     // scratch, for the chooser
+	fault     *Fault
+
+	// Scratch, for a [Block].
+	lineBuffer, fillLine memsys.LineBuffer
 
 	// A fault whose context is still in its panic routine.
 	failing     *Fault
@@ -149,10 +155,13 @@ func (m *Machine) Boot(body func(c *Context)) {
 
 // Close unwinds all goroutines of the machine. Memory can still be peeked at.
 func (m *Machine) Close() {
+	m.closed, m.booted = true, 0
 	for _, c := range m.contexts {
-		c.unwind()
+		if c.strand.seat != nil {
+			// The turn may come back by way of other contexts, which unwind too.
+			m.driver.handTo(&c.strand)
+		}
 	}
-	m.booted = 0
 }
 
 // CPUs returns the number of CPUs.

@@ -12,24 +12,30 @@ const (
 
 // Local reports whether an access would be served with no message.
 func (s *System) Local(cpu int, a Addr, intent Intent) bool {
-	p, k, line := &s.cpus[cpu], s.coreOf(cpu), s.LineOf(a)
-	if intent == Reading {
+	p := &s.cpus[cpu]
+	if intent == Reading && !p.seesMemory() {
 		if _, ok := s.privateValue(p, a); ok {
 			return true
 		}
 	}
-	return s.serves(s.roughState(k, line), intent)
+	return s.serves(s.roughState(p.core, s.LineOf(a)), intent)
 }
 
 // Load reads a word at time now, and returns it and the time it arrives.
 func (s *System) Load(cpu int, a Addr, now int64) (v uint64, done int64) {
 	p := &s.cpus[cpu]
+	if p.seesMemory() {
+		return s.Words[a/WordBytes], s.obtain(p, s.LineOf(a), Reading, now)
+	}
 	if v, ok := s.privateValue(p, a); ok {
 		return v, now + int64(s.spec.L1.Latency)
 	}
 	done = s.obtain(p, s.LineOf(a), Reading, now)
 	return s.read(p, a), done
 }
+
+// seesMemory reports whether p has no view of its own of any word.
+func (p *processor) seesMemory() bool { return len(p.stores)|len(p.core.stale) == 0 && !p.tx.active }
 
 // privateValue returns the value that p sees at a in place of memory's, if any.
 func (s *System) privateValue(p *processor, a Addr) (uint64, bool) {
@@ -41,7 +47,7 @@ func (s *System) privateValue(p *processor, a Addr) (uint64, bool) {
 			return v, true
 		}
 	}
-	k := &s.cores[p.core]
+	k := p.core
 	if i := k.findStale(s.LineOf(a)); i >= 0 {
 		return k.stale[i].words[int(a/WordBytes)%s.lineWords()], true
 	}
@@ -69,8 +75,8 @@ func (s *System) write(p *processor, a Addr, v uint64, now int64) {
 		s.dram[a/WordBytes] = v
 	}
 	// The other threads of this core share its caches, so no message tells them.
-	if k := &s.cores[p.core]; k.endCPU-k.firstCPU > 1 {
-		s.disturb(k, line, written, p.id, now)
+	if p.core.threaded {
+		s.disturb(p.core, line, written, p.id, now)
 	}
 }
 
@@ -82,27 +88,28 @@ func (s *System) read(p *processor, a Addr) uint64 {
 	return s.Words[a/WordBytes]
 }
 
-// ReadLine reads words that lie in one line, from a on, as one access.
-func (s *System) ReadLine(cpu int, a Addr, into []uint64, now int64) (done int64) {
-	p := &s.cpus[cpu]
-	if len(p.stores) == 0 && len(s.cores[p.core].stale) == 0 && !p.tx.active {
-		done = s.obtain(p, s.LineOf(a), Reading, now)
-		copy(into, s.Words[a/WordBytes:])
-		return done
+// A LineBuffer has room for the words of any line.
+type LineBuffer [maxLineWords]uint64
+
+// ReadLine reads n words that lie in one line, from a on, as one access. The
+// result is part of memory or of the buffer, and holds until the next store.
+func (s *System) ReadLine(cpu int, a Addr, n int, buffer *LineBuffer, now int64) (words []uint64, done int64) {
+	if p := &s.cpus[cpu]; p.seesMemory() {
+		return s.Words[a/WordBytes:][:n], s.obtain(p, s.LineOf(a), Reading, now)
 	}
-	for i := range into {
+	for i := range n {
 		v, arrives := s.Load(cpu, a+Addr(i*WordBytes), now)
-		into[i], done = v, max(done, arrives)
+		buffer[i], done = v, max(done, arrives)
 	}
-	return done
+	return buffer[:n], done
 }
 
 // WriteLine writes words that lie in one line, from a on, as one access. The
 // CPU's store buffer must be empty.
 func (s *System) WriteLine(cpu int, a Addr, from []uint64, now int64) (done int64) {
 	p := &s.cpus[cpu]
-	done = s.Store(cpu, a, from[0], now)
-	if s.dram == nil && !p.tx.active {
+	done = s.obtain(p, s.LineOf(a), Writing, now)
+	if s.dram == nil && !p.tx.active && !p.core.threaded {
 		copy(s.Words[a/WordBytes:], from)
 		return done
 	}

@@ -69,7 +69,7 @@ func (s *System) CompareAndSwapPair(cpu int, a Addr, expect, next [2]uint64, now
 func (s *System) LoadLinked(cpu int, a Addr, now int64) (v uint64, done int64) {
 	p, line := &s.cpus[cpu], s.LineOf(a)
 	done = s.obtain(p, line, Reading, now)
-	p.reserved = line
+	p.reserved, p.core.attentive = line, true
 	return s.read(p, a), done
 }
 

@@ -20,6 +20,9 @@ func (t *bitTable) has(line Line, i int) bool {
 	return t.words[int(line)*t.stride+i>>6]&(1<<(i&63)) != 0
 }
 
+// flip adds i to a line's set, or takes it out.
+func (t *bitTable) flip(line Line, i int) { t.words[int(line)*t.stride+i>>6] ^= 1 << (i & 63) }
+
 func (r bitRow) add(i int)    { r[i>>6] |= 1 << (i & 63) }
 func (r bitRow) remove(i int) { r[i>>6] &^= 1 << (i & 63) }
 

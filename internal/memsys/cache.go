@@ -16,11 +16,11 @@ const (
 func (s State) String() string { return [...]string{"Invalid", "Shared", "Exclusive", "Modified"}[s] }
 
 // A Cache is a set-associative array of tags. Each set is kept in order of
-// use, so its last way is the one to evict.
+// use, so if no way is empty, the last is the one to evict.
 type Cache struct {
 	tags      []tag
 	setMask   uint32
-	ways      uint32
+	ways      uint
 	lineShift uint
 }
 
@@ -34,13 +34,14 @@ func (t tag) holds(line Line) bool   { return t-makeTag(line, Shared) < 3 } // i
 
 func newCache(c spec.Cache, lineShift uint) Cache {
 	lines := c.Bytes >> lineShift
-	return Cache{make([]tag, lines), uint32(lines/c.Ways - 1), uint32(c.Ways), lineShift}
+	return Cache{make([]tag, lines), uint32(lines/c.Ways - 1), uint(c.Ways), lineShift}
 }
 
 func (c *Cache) present() bool { return len(c.tags) > 0 }
 
 func (c *Cache) set(line Line) []tag {
-	return c.tags[(uint32(line)&c.setMask)*c.ways:][:c.ways]
+	first := uint(uint32(line)&c.setMask) * c.ways
+	return c.tags[first : first+c.ways : first+c.ways]
 }
 
 // Hit reports whether the line of a is here in at least the given state, and
@@ -78,16 +79,8 @@ func (c *Cache) state(line Line) State {
 // use makes a line the most recent of its set, in state s. It returns the tag
 // that this pushed out, or zero.
 func (c *Cache) use(line Line, s State) (victim tag) {
-	set := c.set(line)
-	way := 0
-	for way < len(set)-1 && !set[way].holds(line) {
-		way++
-	}
-	if !set[way].holds(line) {
-		victim = set[way]
-	}
-	moveToFront(set, way, makeTag(line, s))
-	return victim
+	c.drop(line)
+	return c.insert(line, s)
 }
 
 // touch returns the state of a line, and if it is here counts it as used.
@@ -106,31 +99,26 @@ func (c *Cache) touch(line Line) State {
 func (c *Cache) insert(line Line, s State) (victim tag) {
 	set := c.set(line)
 	victim = makeTag(line, s)
-	for way := range set {
+	for way := 0; way < len(set) && victim != 0; way++ {
 		set[way], victim = victim, set[way]
 	}
 	return victim
 }
 
-// change sets the state of a line, if it is here, and returns the state it had.
-func (c *Cache) change(line Line, s State) State {
+// replace puts a tag in the place of a line's, if that is here, and returns the
+// state that the line had.
+func (c *Cache) replace(line Line, with tag) State {
 	set := c.set(line)
 	for way, t := range set {
-		if !t.holds(line) {
-			continue
-		}
-		if s != Invalid {
-			set[way] = makeTag(line, s)
+		if t.holds(line) {
+			set[way] = with
 			return t.state()
 		}
-		for ; way < len(set)-1; way++ {
-			set[way] = set[way+1]
-		}
-		set[way] = 0 // empty ways stay last, so they are filled first
-		return t.state()
 	}
 	return Invalid
 }
+
+func (c *Cache) drop(line Line) State { return c.replace(line, 0) }
 
 // state returns the core's state for a line.
 func (k *core) state(line Line) State {
@@ -142,10 +130,12 @@ func (k *core) state(line Line) State {
 }
 
 // change sets the core's state for a line that it holds, and returns the old one.
-func (k *core) change(line Line, s State) State {
-	old := k.l1.change(line, s)
+func (k *core) change(line Line, s State) State { return k.replace(line, makeTag(line, s)) }
+
+func (k *core) replace(line Line, with tag) State {
+	old := k.l1.replace(line, with)
 	if k.l2.present() {
-		return k.l2.change(line, s)
+		return k.l2.replace(line, with)
 	}
 	return old
 }

@@ -32,8 +32,35 @@ func (s *System) atHome(intent Intent) bool {
 // obtain brings a line to p's first-level cache, in a state fit for intent,
 // and returns when it is there.
 func (s *System) obtain(p *processor, line Line, intent Intent, now int64) (done int64) {
-	k := &s.cores[p.core]
-	if i := k.findStale(line); i >= 0 {
+	k := p.core
+	if len(k.stale) > 0 || p.tx.active || k.threaded {
+		intent = s.prepare(p, line, intent, now)
+	}
+
+	// The directory knows whether it is a miss, which saves the host searching the caches.
+	if state := s.roughState(k, line); !s.serves(state, intent) {
+		if s.plain && s.Trace == nil {
+			return s.plainMiss(k, line, state, intent, now)
+		}
+		return s.miss(k, line, state, intent, now)
+	}
+	state, latency := k.l1.touch(line), s.spec.L1.Latency
+	if state == Invalid {
+		state, latency = k.l2.touch(line), s.spec.L2.Latency
+		if victim := k.l1.insert(line, state); victim != 0 {
+			s.disturb(k, victim.line(), leftL1, nobody, now)
+		}
+	}
+	if intent != Reading && state == Exclusive {
+		s.transition(k, line, k.change(line, Modified), Modified) // b
+	}
+	return now + int64(latency)
+}
+
+// prepare is what comes before an access in a core with stale lines, a
+// transaction or several threads. It returns the intent to go on with.
+func (s *System) prepare(p *processor, line Line, intent Intent, now int64) Intent {
+	if i := p.core.findStale(line); i >= 0 {
 		// Queueing an invalidation was a promise to apply it before saying
 		// anything more about the line.
 		s.Apply(p.id, i, now)
@@ -42,40 +69,28 @@ func (s *System) obtain(p *processor, line Line, intent Intent, now int64) (done
 		p.tx.touch(line)
 		intent = min(intent, Updating) // nothing speculative happens at a home
 	}
-	if k.endCPU-k.firstCPU > 1 {
-		s.disturb(k, line, read, p.id, now)
+	if p.core.threaded {
+		s.disturb(p.core, line, read, p.id, now)
 	}
-
-	// The directory knows whether it is a miss, which saves the host searching the caches.
-	if state := s.roughState(k, line); !s.serves(state, intent) {
-		return s.miss(k, line, state, intent, now)
-	}
-	state, latency := k.l1.touch(line), s.spec.L1.Latency
-	if state == Invalid {
-		state, latency = k.l2.touch(line), s.spec.L2.Latency
-		s.leaveL1(k, k.l1.insert(line, state), now)
-	}
-	if intent != Reading && state == Exclusive {
-		s.transition(k, line, k.change(line, Modified), Modified) // b
-	}
-	return now + int64(latency)
+	return intent
 }
 
-// roughState is k.state, but may say Exclusive for Modified unless atomics miss even on those.
+// roughState is k.state as the directory knows it, which says Exclusive for Modified too.
 func (s *System) roughState(k *core, line Line) State {
-	switch {
-	case !s.holders.has(line, k.id):
-		return Invalid
-	case !s.lines[line].owned:
+	switch info := &s.lines[line]; {
+	case info.owned && int(info.sole) == k.id:
+		return Exclusive
+	case !info.owned && s.holders.has(line, k.id):
 		return Shared
-	case s.spec.Interconnect.AtomicsLockBus || s.spec.Interconnect.FetchOpAtHome:
-		return k.state(line)
 	}
-	return Exclusive
+	return Invalid
 }
 
 // miss sends a request for a line that k has in too weak a state.
 func (s *System) miss(k *core, line Line, had State, intent Intent, now int64) (done int64) {
+	if had == Exclusive {
+		had = k.state(line) // an atomic that has to use the interconnect all the same
+	}
 	var r request
 	s.route(k, line, had, intent, &r)
 	start, done := s.travel(&r, now)
@@ -135,15 +150,13 @@ func (s *System) share(line Line, at int64) {
 		return
 	}
 	s.lines[line].owned = false
-	for i := range s.holders.row(line).all {
-		owner := &s.cores[i]
-		old := owner.change(line, Shared)
-		s.transition(owner, line, old, Shared) // f, g
-		if old == Modified {
-			s.updateDRAM(line) // memory snoops the response
-		}
-		s.disturb(owner, line, read, nobody, at)
+	owner := &s.cores[s.lines[line].sole]
+	old := owner.change(line, Shared)
+	s.transition(owner, line, old, Shared) // f, g
+	if old == Modified {
+		s.updateDRAM(line) // memory snoops the response
 	}
+	s.disturb(owner, line, read, nobody, at)
 }
 
 // invalidateOthers takes a line from every core but the writer.
@@ -194,8 +207,8 @@ func (s *System) place(k *core, line Line, had, next State, now int64) {
 		s.leaveL1(k, k.l1.use(line, next), now)
 		return
 	}
-	s.holders.row(line).add(k.id)
-	info.copies++
+	s.holders.flip(line, k.id)
+	info.copies, info.sole = info.copies+1, info.sole^int16(k.id)
 	s.keepInChip(k.chip, line)
 	if k.l2.present() {
 		if victim := k.l2.insert(line, next); victim != 0 {
@@ -230,11 +243,11 @@ func (s *System) evict(k *core, victim tag, now int64) {
 // remove takes a line out of k's caches and returns the state it had there.
 func (s *System) remove(k *core, line Line, at int64) State {
 	info := &s.lines[line]
-	s.holders.row(line).remove(k.id)
-	info.copies--
+	s.holders.flip(line, k.id)
+	info.copies, info.sole = info.copies-1, info.sole^int16(k.id)
 	info.owned = false
 	s.disturb(k, line, written, nobody, at)
-	return k.change(line, Invalid)
+	return k.replace(line, 0)
 }
 
 // writeBack sends a dirty line down. Nobody waits for it, but on a bus it
@@ -268,7 +281,7 @@ func (s *System) dropFromChips(line Line, but int) {
 	row := s.inChips.row(line)
 	for chip := range row.all {
 		if chip != but {
-			s.chips[chip].change(line, Invalid)
+			s.chips[chip].drop(line)
 			row.remove(chip)
 		}
 	}

@@ -95,7 +95,7 @@ func (r *trial) last(a Addr) uint64 {
 
 func (r *trial) wrote(cpu int, a Addr, v uint64) {
 	r.history[a] = append(r.history[a], v)
-	r.seen[viewpoint{r.cpus[cpu].core, a}] = len(r.history[a])
+	r.seen[viewpoint{r.cpus[cpu].core.id, a}] = len(r.history[a])
 }
 
 // do makes a move, if the model allows it now, and checks what it returns.
@@ -124,7 +124,7 @@ func (r *trial) do(t *rapid.T, m move) {
 	case m.Kind == 14:
 		r.ApplyAll(cpu, r.now)
 		for a, values := range r.history {
-			r.seen[viewpoint{r.cpus[cpu].core, a}] = len(values)
+			r.seen[viewpoint{r.cpus[cpu].core.id, a}] = len(values)
 		}
 	case m.Kind == 15:
 		r.checkDevice(t, m)
@@ -148,7 +148,7 @@ func (r *trial) checkLoad(t *rapid.T, cpu int, a Addr) {
 			return
 		}
 	}
-	values, view := append([]uint64{0}, r.history[a]...), viewpoint{r.cpus[cpu].core, a}
+	values, view := append([]uint64{0}, r.history[a]...), viewpoint{r.cpus[cpu].core.id, a}
 	oldest := len(values) - 1
 	if r.model == spec.Weak {
 		oldest = r.seen[view]

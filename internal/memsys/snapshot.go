@@ -20,6 +20,7 @@ func (s *System) CopyFrom(from *System) {
 		copy(k.l1.tags, q.l1.tags)
 		copy(k.l2.tags, q.l2.tags)
 		k.stale = append(k.stale[:0], q.stale...)
+		k.attentive = q.attentive
 	}
 	for i := range s.chips {
 		copy(s.chips[i].tags, from.chips[i].tags)

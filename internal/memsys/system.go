@@ -54,6 +54,7 @@ type System struct {
 	writeThrough bool
 	lineShift    uint
 	sockets      int
+	plain        bool // see [System.isPlain]
 
 	cpus    []processor
 	cores   []core
@@ -70,7 +71,8 @@ type System struct {
 
 // A processor is what one hardware thread has to itself.
 type processor struct {
-	id, core int
+	id       int
+	core     *core
 	stores   []BufferedStore // oldest first
 	watched  Line            // see [System.Watch]
 	reserved Line            // by load-linked
@@ -84,6 +86,8 @@ type core struct {
 	l1               Cache
 	l2               Cache       // holds all that l1 does; absent unless private
 	stale            []StaleLine // oldest first
+	threaded         bool        // it has more than one CPU
+	attentive        bool        // one of its CPUs may depend on a line; see [System.disturb]
 }
 
 // A lineInfo is the directory entry of a line. A bus has no directory, but
@@ -92,6 +96,7 @@ type lineInfo struct {
 	homeFree int64 // when its home can take the next request
 	queued   int64 // cycles that requests for it spent queueing
 	copies   int16 // cores that hold it
+	sole     int16 // their numbers, exclusive-ored: so the holder, if there is one copy
 	owned    bool  // the one copy is Exclusive or Modified
 }
 
@@ -109,7 +114,7 @@ func New(m spec.Machine, model spec.Model, cpus int) *System {
 		cores:        make([]core, t.Core(last)+1),
 	}
 	for i := range s.cpus {
-		s.cpus[i] = processor{id: i, core: t.Core(i), watched: noLine, reserved: noLine}
+		s.cpus[i] = processor{id: i, core: &s.cores[t.Core(i)], watched: noLine, reserved: noLine}
 	}
 	for i := range s.cores {
 		first := i * t.ThreadsPerCore
@@ -118,6 +123,7 @@ func New(m spec.Machine, model spec.Model, cpus int) *System {
 			firstCPU: first, endCPU: min(first+t.ThreadsPerCore, cpus),
 			l1: newCache(m.L1, s.lineShift),
 		}
+		s.cores[i].threaded = s.cores[i].endCPU-first > 1
 		if !t.SharedL2 {
 			s.cores[i].l2 = newCache(m.L2, s.lineShift)
 		}
@@ -130,6 +136,7 @@ func New(m spec.Machine, model spec.Model, cpus int) *System {
 	if m.Interconnect.Kind == spec.Crossbar {
 		s.portFree = make([]int64, len(s.cores)+m.Interconnect.Banks)
 	}
+	s.plain = s.isPlain()
 	s.holders, s.inChips = newBitTable(len(s.cores)), newBitTable(len(s.chips))
 	return s
 }
@@ -179,7 +186,7 @@ func (s *System) Poke(a Addr, v uint64, now int64) {
 }
 
 // LineOf returns the line that holds a.
-func (s *System) LineOf(a Addr) Line { return Line(a >> s.lineShift) }
+func (s *System) LineOf(a Addr) Line { return Line(a >> (s.lineShift & 31)) }
 
 // AddrOf returns the first address of a line.
 func (s *System) AddrOf(line Line) Addr { return Addr(line) << s.lineShift }
@@ -191,4 +198,4 @@ func (s *System) wordsOf(mem []uint64, line Line) []uint64 {
 	return mem[s.AddrOf(line)/WordBytes:][:s.lineWords()]
 }
 
-func (s *System) coreOf(cpu int) *core { return &s.cores[s.cpus[cpu].core] }
+func (s *System) coreOf(cpu int) *core { return s.cpus[cpu].core }

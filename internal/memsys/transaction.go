@@ -38,7 +38,10 @@ func (t *transaction) write(a Addr, v uint64) {
 
 // Begin starts a transaction. The CPU's store buffer must be empty, and its
 // stores must go through [System.Store] until the transaction ends.
-func (s *System) Begin(cpu int) { s.cpus[cpu].tx.active = true }
+func (s *System) Begin(cpu int) {
+	p := &s.cpus[cpu]
+	p.tx.active, p.core.attentive = true, true
+}
 
 // Outcome returns the standing of a CPU's transaction.
 func (s *System) Outcome(cpu int) Outcome { return s.cpus[cpu].tx.outcome }

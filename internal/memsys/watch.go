@@ -22,7 +22,10 @@ const (
 // Watch asks for one Woken signal when a CPU's copy of a's line is next
 // disturbed. Until then, repeating an access to it would be a hit with the
 // same result, which is why the engine can park a spinner.
-func (s *System) Watch(cpu int, a Addr) { s.cpus[cpu].watched = s.LineOf(a) }
+func (s *System) Watch(cpu int, a Addr) {
+	p := &s.cpus[cpu]
+	p.watched, p.core.attentive = s.LineOf(a), true
+}
 
 // Unwatch withdraws [System.Watch].
 func (s *System) Unwatch(cpu int) { s.cpus[cpu].watched = noLine }
@@ -41,8 +44,16 @@ const nobody = -1
 
 // disturb tells the CPUs of k, but for the one that did it.
 func (s *System) disturb(k *core, line Line, how disturbance, by int, at int64) {
+	if k.attentive {
+		s.tell(k, line, how, by, at)
+	}
+}
+
+func (s *System) tell(k *core, line Line, how disturbance, by int, at int64) {
+	k.attentive = false
 	for cpu := k.firstCPU; cpu < k.endCPU; cpu++ {
 		p := &s.cpus[cpu]
+		k.attentive = k.attentive || p.watched != noLine || p.reserved != noLine || p.tx.active
 		if cpu == by || p.watched != line && p.reserved != line && !p.tx.active {
 			continue
 		}
