@@ -84,7 +84,7 @@ func (c *Context) transfer(all blockState) (total uint64) {
 // burst moves as many lines as can be missed on at once.
 func (p *cpu) burst() {
 	b, m, mem := p.inst.block, p.m, p.mem
-	lineBytes, observed := Addr(m.lineBytes()), m.Observed(Accessed)
+	lineBytes, observed := Addr(m.lineBytes()), m.observed(Accessed)
 	now := int64(p.clock)
 	done, buffer := now, &m.lineBuffer
 	for requests := m.config.Machine.CPU.OutstandingMisses; requests > 0 && b.left > 0; {

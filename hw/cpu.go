@@ -66,7 +66,7 @@ func newCPU(m *Machine, id int) *cpu {
 func (p *cpu) checkPlain() {
 	config := &p.m.config
 	p.plain = config.Chooser == nil && config.Machine.Topology.ThreadsPerCore == 1 &&
-		!p.speculating && !p.m.Observed(Accessed) && !p.m.Observed(Issuing) && !p.m.Observed(Cohered)
+		!p.speculating && !p.m.observed(Accessed) && !p.m.observed(Issuing) && !p.m.observed(Cohered)
 	p.setLimit()
 }
 

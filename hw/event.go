@@ -75,7 +75,7 @@ func (m *Machine) Observe(kind EventKind, observer func(Event)) (stop func()) {
 
 func (m *Machine) setObservers(kind EventKind, observers []*func(Event)) {
 	m.observers[kind], m.mem.Trace = observers, nil
-	if m.Observed(Cohered) {
+	if m.observed(Cohered) {
 		m.mem.Trace = m.emitMove
 	}
 	for _, p := range m.cpus {
@@ -83,12 +83,12 @@ func (m *Machine) setObservers(kind EventKind, observers []*func(Event)) {
 	}
 }
 
-// Observed reports whether anybody is watching for a kind of event.
-func (m *Machine) Observed(kind EventKind) bool { return len(m.observers[kind]) > 0 }
+// observed reports whether anybody is watching for a kind of event.
+func (m *Machine) observed(kind EventKind) bool { return len(m.observers[kind]) > 0 }
 
 // Emit tells the observers of a kind that it has happened to c.
 func (c *Context) Emit(kind EventKind, value uint64) {
-	if c.m.Observed(kind) {
+	if c.m.observed(kind) {
 		c.m.emit(Event{Kind: kind, At: c.cpu.clock, CPU: c.cpu.id, Context: c, Value: value})
 	}
 }

@@ -125,3 +125,37 @@ func TestMisuseIsReported(t *testing.T) {
 		})
 	}
 }
+
+func TestGoexitInEmulatedCodePassesToTheDriver(t *testing.T) {
+	for quitter := range 4 {
+		m, ended := newMachine(t, hw.Config{CPUs: 4}), make(chan bool)
+		m.Boot(func(c *hw.Context) {
+			for c.CPU() != quitter || c.Now() < 5000 {
+				c.Compute(200)
+			}
+			runtime.Goexit()
+		})
+		go func() {
+			returned := false
+			defer func() { ended <- returned }()
+			_ = m.Run()
+			returned = true
+		}()
+		equal(t, "Run has returned", <-ended, false)
+	}
+}
+
+type wildChooser struct{ left int }
+
+func (w *wildChooser) Choose([]hw.Step) int {
+	if w.left--; w.left < 0 {
+		return 99
+	}
+	return 0
+}
+
+func TestPanicOfAChooserIsNotBlamedOnAContext(t *testing.T) {
+	m := newMachine(t, hw.Config{CPUs: 2, Chooser: &wildChooser{left: 5}})
+	hits(m)
+	wantFault(t, m.Run(), hw.Panic, "a chooser, an observer or a device", "index out of range")
+}

@@ -79,7 +79,7 @@ func (c *Context) issue(code opcode, a Addr, operand uint64) uint64 {
 	if a == 0 && code < opBlock {
 		c.Fault(Misuse, "it uses a word that has no place in memory; make it with hw.NewVar or hw.NewTable")
 	}
-	if c.m.Observed(Issuing) {
+	if c.m.observed(Issuing) {
 		p.announce()
 	}
 	if !p.drive() {
@@ -187,7 +187,7 @@ func (p *cpu) finishWords(kind AccessKind, a Addr, words int, first uint64, done
 		end += max(p.settled-p.clock, 0) // it began only when its CPU's stores were done
 	}
 	p.retire(a, first, end)
-	if p.m.Observed(Accessed) {
+	if p.m.observed(Accessed) {
 		p.m.emit(Event{
 			Kind: Accessed, At: p.clock, Began: began, CPU: p.id, Context: p.context, Access: kind, Addr: a, Words: words, Value: first,
 			Marked: p.speculating || kind == Load && (p.context.racy || p.inst.code == opLoadLinked), Polled: p.inst.code == opSpin,

@@ -64,7 +64,7 @@ func TestOnlyPackedTablesShareLines(t *testing.T) {
 				c.Compute(50)
 			}
 		})
-		hottest, _ := m.HottestLine()
+		hottest, _ := m.TakeHottestLine()
 		return m.Stats().Invalidations, m.NameOf(hottest)
 	}
 	apart, _ := invalidations(hw.NewTable)

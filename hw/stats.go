@@ -25,7 +25,7 @@ func (c *Context) SetMode(mode Mode) (old Mode) {
 }
 
 func (p *cpu) setMode(mode Mode) {
-	if p.m.Observed(ChangedMode) {
+	if p.m.observed(ChangedMode) {
 		p.m.emit(Event{Kind: ChangedMode, At: p.clock, CPU: p.id, Context: p.context, Value: uint64(mode)})
 	}
 	a := &p.account
@@ -107,9 +107,9 @@ func (s Stats) Since(earlier Stats) Stats {
 	return s
 }
 
-// HottestLine returns the cache line whose requests have queued longest since
+// TakeHottestLine returns the cache line whose requests have queued longest since
 // the last call, and for how many cycles in all.
-func (m *Machine) HottestLine() (a Addr, queued Cycles) {
-	a, cycles := m.mem.HottestLine()
+func (m *Machine) TakeHottestLine() (a Addr, queued Cycles) {
+	a, cycles := m.mem.TakeHottestLine()
 	return a, Cycles(cycles)
 }

@@ -31,7 +31,7 @@ func (c *Context) Transaction(body func()) (outcome Outcome) {
 	if len(p.mem.Buffered(p.id)) > 0 {
 		return Interrupted // a handler has left stores behind since the barrier
 	}
-	ipl, pins, mode := c.ipl, c.pins, c.mode
+	ipl, pins, mode, racy := c.ipl, c.pins, c.mode, c.racy
 	p.mem.Begin(p.id)
 	p.setSpeculating(true)
 	p.clock += cost // as much as an atomic, which also waits for the pipeline
@@ -44,7 +44,7 @@ func (c *Context) Transaction(body func()) (outcome Outcome) {
 		p.mem.Abort(p.id)
 		p.setSpeculating(false)
 		outcome, c.aborted = c.aborted, Committed
-		c.ipl, c.pins = ipl, pins
+		c.ipl, c.pins, c.racy = ipl, pins, racy
 		c.SetMode(mode)
 		c.applyMask()
 	}()

@@ -147,3 +147,14 @@ func TestPanicInsideATransactionIsStillAFault(t *testing.T) {
 	m.Boot(func(c *hw.Context) { c.Transaction(func() { panic("on purpose") }) })
 	wantFault(t, m.Run(), hw.Panic, "on purpose")
 }
+
+func TestAbortInsideRacyLeavesLaterLoadsChecked(t *testing.T) {
+	m := newMachine(t, hw.Config{CPUs: 1})
+	word, marked := hw.NewVar[hw.Int](m, "word"), true
+	m.Observe(hw.Accessed, func(e hw.Event) { marked = e.Marked })
+	run(t, m, func(c *hw.Context) {
+		c.Transaction(func() { c.Racy(c.CancelTransaction) })
+		word.Load(c)
+	})
+	equal(t, "the load is marked", marked, false)
+}

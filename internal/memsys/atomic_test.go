@@ -97,7 +97,7 @@ func TestWhatAbortsATransaction(t *testing.T) {
 		{"a write to what it wrote", func(s *System) { s.Store(2, y, 1, 0) }, Conflict},
 		{"the sibling thread's write", func(s *System) { s.Store(1, x, 1, 0) }, Conflict},
 		{"the sibling thread's read", func(s *System) { load(s, 1, y) }, Conflict},
-		{"the sibling thread's block read", func(s *System) { s.ReadLine(1, y, make([]uint64, 2), 0) }, Conflict},
+		{"the sibling thread's block read", func(s *System) { s.ReadLine(1, y, 2, new(LineBuffer), 0) }, Conflict},
 		{"another transaction's write", func(s *System) { s.Begin(2); s.Store(2, x, 1, 0) }, Conflict},
 		{"a third line", func(s *System) { load(s, 0, z) }, Capacity},
 	} {

@@ -67,9 +67,9 @@ func (s *System) transition(k *core, line Line, from, to State) {
 	}
 }
 
-// HottestLine returns the line whose requests have queued longest since the
+// TakeHottestLine returns the line whose requests have queued longest since the
 // last call, and for how many cycles in all.
-func (s *System) HottestLine() (a Addr, queued int64) {
+func (s *System) TakeHottestLine() (a Addr, queued int64) {
 	for i := range s.lines {
 		if info := &s.lines[i]; info.queued != 0 {
 			if info.queued > queued {

@@ -61,7 +61,7 @@ func TestWaitersOnOneLineQueueInTurn(t *testing.T) {
 	for cpu := 1; cpu < 8; cpu++ {
 		expect(t, "wait", loadTime(s, cpu, y, idle), (cpu-1)*ic.Busy+ic.Transfer)
 	}
-	a, queued := s.HottestLine()
+	a, queued := s.TakeHottestLine()
 	expect(t, "hottest line", a, y)
 	expect(t, "its queueing", queued, s.Counters.QueueCycles)
 }

@@ -61,8 +61,11 @@ type viewpoint struct {
 }
 
 func anyTrial(t *rapid.T) *trial {
-	m, model := anyMachine(t), rapid.SampledFrom(spec.Models()).Draw(t, "model")
-	s := New(m, model, rapid.IntRange(1, 8).Draw(t, "cpus"))
+	return newTrial(anyMachine(t), rapid.SampledFrom(spec.Models()).Draw(t, "model"), rapid.IntRange(1, 8).Draw(t, "cpus"))
+}
+
+func newTrial(m spec.Machine, model spec.Model, cpus int) *trial {
+	s := New(m, model, cpus)
 	s.Grow(PageBytes + 4*128)
 	return &trial{System: s, model: model, history: map[Addr][]uint64{}, seen: map[viewpoint]int{}}
 }
@@ -196,12 +199,12 @@ func (r *trial) checkDevice(t *rapid.T, m move) {
 
 // checkLine holds the tags of every cache against the directory.
 func (r *trial) checkLine(t *rapid.T, line Line) {
-	copies, owners := 0, 0
+	copies, owners, sole := 0, 0, 0
 	for i := range r.cores {
 		k := &r.cores[i]
 		state := k.state(line)
 		if state != Invalid {
-			copies++
+			copies, sole = copies+1, sole^i
 		}
 		if state >= Exclusive {
 			owners++
@@ -228,7 +231,7 @@ func (r *trial) checkLine(t *rapid.T, line Line) {
 	switch info := r.lines[line]; {
 	case owners > 0 && (copies > 1 || r.writeThrough):
 		t.Fatalf("line %d has %d writers among %d copies", line, owners, copies)
-	case int(info.copies) != copies || info.owned != (owners == 1):
+	case int(info.copies) != copies || int(info.sole) != sole || info.owned != (owners == 1):
 		t.Fatalf("line %d has %d copies and %d owners, but the directory says %+v", line, copies, owners, info)
 	}
 }
@@ -263,15 +266,12 @@ func TestEveryMachineStaysCoherent(t *testing.T) {
 	})
 }
 
+var everyField = cmp.Options{cmp.AllowUnexported(System{}, processor{}, core{}, Cache{}, lineInfo{}, bitTable{}, StaleLine{}, transaction{}), cmpopts.EquateEmpty()}
+
 func TestACopyIsCompleteAndSeparate(t *testing.T) {
-	everyField := cmp.Options{cmp.AllowUnexported(System{}, processor{}, core{}, Cache{}, lineInfo{}, bitTable{}, StaleLine{}, transaction{}), cmpopts.EquateEmpty()}
 	rapid.Check(t, func(t *rapid.T) {
 		original := anyTrial(t)
-		sibling := func() *trial {
-			s := New(original.spec, original.model, len(original.cpus))
-			s.Grow(Addr(len(original.Words) * WordBytes))
-			return &trial{System: s, model: original.model, history: map[Addr][]uint64{}, seen: map[viewpoint]int{}}
-		}
+		sibling := func() *trial { return newTrial(original.spec, original.model, len(original.cpus)) }
 		twin, copied := sibling(), sibling()
 		for _, m := range original.anyMoves(t) {
 			original.do(t, m)
