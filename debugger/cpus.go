@@ -176,7 +176,7 @@ func (s *Session) listRunQueues(context.Context, []string) error {
 		return errNoThreads
 	}
 	var rows [][]string
-	for i, queue := range r.scheduler.RunQueues() {
+	for i, queue := range r.scheduler.QueuedSlots() {
 		var threads []string
 		for _, slot := range queue {
 			threads = append(threads, fmt.Sprint(slot, " ", r.scheduler.ContextOf(slot).Name()))

@@ -34,7 +34,7 @@ func (k *Kernel) Boot(first Program, online func(c *hw.Context, cpu int)) {
 			// With its interrupts masked, no device is steered here before it can run threads.
 			ipl := c.Disable(hw.Timer)
 			released.Await(c, true)
-			c.ReadBarrier()
+			c.ReadBarrier() // pairs with the write barrier in release
 			c.Enable(ipl)
 			startUp(c)
 		case first == nil:

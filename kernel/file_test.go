@@ -247,3 +247,15 @@ func TestOfThoseWhoMakeOneNameAtOnceOneWins(t *testing.T) {
 		same(s.t, "directories made", made, 8)
 	})
 }
+
+func TestAnOpenThatFailsTruncatesNothing(t *testing.T) {
+	limited(t, Limits{OpenFiles: 1}).run(func(p proc) {
+		for _, v := range volumes {
+			p.create(v+"f", series(0, 10))
+			last := must(p.Open("dev/console", Write))
+			p.fails(ErrTableFull, errOf(p.Open(v+"f", Write|Truncate)))
+			p.ok(p.Close(last))
+			p.sameWords(p.contents(v+"f"), series(0, 10))
+		}
+	})
+}

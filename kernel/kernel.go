@@ -3,7 +3,6 @@ package kernel
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/smplab/smplab/hw"
@@ -88,12 +87,13 @@ func New(m *hw.Machine, config Config) (*Kernel, error) {
 	k.fs = fs.New(k.scheme, k.sched, k.vm, files)
 	k.addDevices()
 	k.procs = newProcesses(k, limits.Processes, partitioned)
-	m.OnFault(k.panic)
+	m.OnFault(k.stopOthers)
 	return k, nil
 }
 
-// panic stops the other CPUs, as AIX does, and names any that do not answer.
-func (k *Kernel) panic(c *hw.Context, f *hw.Fault) {
+// stopOthers is the panic routine. It stops the other CPUs, as AIX does,
+// and names any that do not answer.
+func (k *Kernel) stopOthers(c *hw.Context, f *hw.Fault) {
 	if silent := k.calls.StopOthers(c); silent.Len() > 0 {
 		//vet:note the report of a machine that has failed
 		f.Message += fmt.Sprintf("\nNo answer to the stop came from cpu %v: calls are masked there, or it has failed too.", slices.Collect(silent.All()))
@@ -108,12 +108,7 @@ func (config Config) resolve(cpus int) (_ Config, err error) {
 	if !slices.Contains(sched.Policies(), config.Policy) {
 		return config, fmt.Errorf("unknown scheduler %q; choose one of: %v", config.Policy, sched.Policies())
 	}
-	for _, level := range append(slices.Sorted(maps.Values(config.Locking.Except)), cmp.Or(config.Locking.Level, locks.Fine)) {
-		if !slices.Contains(locks.Levels(), level) {
-			return config, fmt.Errorf("unknown locking level %q; choose one of: %v", level, locks.Levels())
-		}
-	}
-	if err := cmp.Or(config.OS.Allows(config.Policy, config.Locking), config.Limits.check()); err != nil {
+	if err := cmp.Or(config.Locking.Check(), config.OS.Allows(config.Policy, config.Locking), config.Limits.check()); err != nil {
 		return config, err
 	}
 	partitions := 1
@@ -121,7 +116,7 @@ func (config Config) resolve(cpus int) (_ Config, err error) {
 		partitions = cpus
 	}
 	config.Limits = config.Limits.orDefault(cpus, partitions)
-	config.Options, err = config.Options.Resolve()
+	config.Options, err = config.Options.resolve()
 	return config, err
 }
 
@@ -152,44 +147,5 @@ func (k *Kernel) Scheme() *locks.Scheme { return k.scheme }
 // Scheduler returns the kernel's scheduler.
 func (k *Kernel) Scheduler() *sched.Scheduler { return k.sched }
 
-// Calls returns the kernel's inter-processor calls.
-func (k *Kernel) Calls() *mpc.Exchange { return k.calls }
-
 // Console returns the device behind /dev/console, to type on it and read its output.
 func (k *Kernel) Console() *hw.Console { return k.terminals.Console.Device }
-
-// stopPatience is how long the CPUs get to come to a stop. Under the big lock
-// each may have to queue behind all the others a few times first.
-func (k *Kernel) stopPatience() hw.Cycles { return 5_000_000 + 1_000_000*hw.Cycles(k.m.CPUs()) }
-
-// CheckLocking returns the error that [Kernel.SetLocking] would give at once.
-func (k *Kernel) CheckLocking(g locks.Granularity) error {
-	return cmp.Or(k.scheme.Check(g), k.config.OS.Allows(k.config.Policy, g))
-}
-
-// SetSpinLock changes the algorithm of every spin lock, as SetLocking does the level.
-func (k *Kernel) SetSpinLock(kind locks.SpinKind) error {
-	return k.Stopped(func(*hw.Context) { k.scheme.ChangeAlgorithm(kind) })
-}
-
-// Stopped runs the machine until one CPU has called work while all others wait. It
-// is called between runs, and fails as SetLocking does. Work must not sleep.
-func (k *Kernel) Stopped(work func(c *hw.Context)) error {
-	// Until the first process has ended, only CPU 0 has a dispatcher to come to.
-	for k.released != nil && !k.released.Peek(k.m) && !k.m.Off() {
-		if err := k.m.RunUntil(k.m.Now() + 1000); err != nil {
-			return err
-		}
-	}
-	return k.sched.StopAll(k.stopPatience(), work)
-}
-
-// SetLocking changes the locking of the running kernel. It is called between
-// runs, and runs the machine for as long as the change takes. If some CPU never
-// lets go of its locks, nothing changes and the error is [sched.ErrWedged].
-func (k *Kernel) SetLocking(g locks.Granularity) error {
-	if err := k.CheckLocking(g); err != nil {
-		return err
-	}
-	return k.Stopped(func(c *hw.Context) { k.scheme.Change(c, g) })
-}

@@ -39,8 +39,8 @@ func names[T ~string](values []T) (all []string) {
 	return all
 }
 
-// Resolve checks the options, in any letter case, and adds the defaults of the others.
-func (o Options) Resolve() (Options, error) {
+// resolve checks the options, in any letter case, and adds the defaults of the others.
+func (o Options) resolve() (Options, error) {
 	resolved := Options{}
 	for _, name := range slices.Sorted(maps.Keys(o)) {
 		option, err := choice.By("kernel option", name, AllOptions(), func(o Option) string { return o.Name })

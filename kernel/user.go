@@ -115,11 +115,11 @@ func (u *User) TimeOfDay() hw.Cycles {
 	return hw.Cycles(ticks)*sched.TickCycles + since
 }
 
-// Bind keeps the thread on one CPU, as AIX's bindprocessor does.
+// Bind keeps the thread on one CPU that is on line, as AIX's bindprocessor does.
 func (u *User) Bind(cpu int) error {
 	defer u.resume()
 	c := u.trap()
-	if cpu < 0 || cpu >= u.k.m.CPUs() || u.k.config.OS == Partitioned && cpu != c.CPU() {
+	if cpu < 0 || cpu >= u.k.m.CPUs() || !u.k.sched.Online(cpu) || u.k.config.OS == Partitioned && cpu != c.CPU() {
 		return ErrInvalid
 	}
 	u.k.sched.Bind(c, cpu)

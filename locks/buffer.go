@@ -71,12 +71,12 @@ func (b *Buffer) update(c *hw.Context, change func(old, next *version, length in
 		c.ReadBarrier() // pairs with the write barrier below
 		c.Racy(func() { changed = change(old, *spare, old.length.Load(c)) })
 		if !changed {
-			c.ReadBarrier() // the tag is at least as new as the length
+			c.ReadBarrier() // pairs with it too: the tag is at least as new as the length
 			_, again := b.current.Load(c)
 			done = again == tag
 			continue
 		}
-		c.WriteBarrier()
+		c.WriteBarrier() // pairs with both read barriers above
 		if done = b.current.CompareAndSwap(c, old, tag, *spare); done {
 			*spare = old
 		}

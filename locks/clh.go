@@ -34,7 +34,7 @@ func (l *clh) Acquire(c *hw.Context) {
 	n.mine.busy.Store(c, true)
 	c.WriteBarrier() // pairs with the successor's first read barrier
 	n.prev = l.tail.Swap(c, n.mine)
-	c.ReadBarrier() // a stale copy of prev, from its last use, would say "not busy"
+	c.ReadBarrier() // pairs with the one above: a stale copy of prev would say "not busy"
 	n.prev.busy.Await(c, false)
 	c.ReadBarrier() // acquire
 }

@@ -29,7 +29,7 @@ func (s *Scheme) newCodeLock(class lockstat.Class) *codeLock {
 	class.Kind = lockstat.Code
 	stat := s.registry.Register(class, 0)
 	l := &codeLock{s.newSpin(stat.String()), stat, 1 << len(s.codeLocks)}
-	s.codeLocks = append(s.codeLocks, l)
+	s.codeLocks = append(slices.Clone(s.codeLocks), l) // a context may be halfway through the old list
 	slices.SortFunc(s.codeLocks, func(a, b *codeLock) int { return b.stat.Class().Order - a.stat.Class().Order })
 	return l
 }

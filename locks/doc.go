@@ -1,5 +1,5 @@
 // Package locks is the catalogue of ways to synchronise, one to a file. All
-// state is in emulated memory, and all are right under the weak memory model.
+// shared state is in emulated memory, and all are right under the weak model.
 //
 // Spin algorithms, any of which can run the whole kernel (algorithm.go):
 //

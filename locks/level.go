@@ -1,5 +1,13 @@
 package locks
 
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
 // A Level is a locking granularity: what is really taken when the kernel takes
 // the spin lock of some data. Locks that sleep are real at every level.
 type Level string
@@ -29,4 +37,23 @@ func Levels() []Level { return []Level{None, BKL, BKLIRQ, PerSubsystem, Fine, Pe
 type Granularity struct {
 	Level  Level            // [Fine] if empty
 	Except map[string]Level // by the subsystem's name, in any letter case
+}
+
+func (g Granularity) of(subsystem string) Level {
+	for _, name := range slices.Sorted(maps.Keys(g.Except)) {
+		if strings.EqualFold(name, subsystem) {
+			return g.Except[name]
+		}
+	}
+	return cmp.Or(g.Level, Fine)
+}
+
+// Check returns an error if g names a level that there is not.
+func (g Granularity) Check() error {
+	for _, level := range append(slices.Sorted(maps.Values(g.Except)), cmp.Or(g.Level, Fine)) {
+		if !slices.Contains(Levels(), level) {
+			return fmt.Errorf("unknown locking level %q; choose one of: %v", level, Levels())
+		}
+	}
+	return nil
 }

@@ -24,7 +24,7 @@ func newQueueNodes(m *hw.Machine, name string) (*hw.Table[queueNode], slots[*que
 func (n *queueNode) reset(c *hw.Context) {
 	n.next.Store(c, nil)
 	n.waiting.Store(c, true)
-	c.WriteBarrier() // or these could land on top of what its neighbours store
+	c.WriteBarrier() // pairs with the neighbours' swaps of the tail, or these could land on top of their stores
 }
 
 // follow links n behind prev, and waits until prev gives way.

@@ -48,7 +48,7 @@ func (l *qspin) queue(c *hw.Context) {
 	me.reset(c)
 	if tail := l.word.SwapBits(c, qTail, myTail) & qTail; tail != 0 {
 		me.follow(c, l.table.At(tail/qTailOne-1))
-		c.ReadBarrier() // to see the locked bit that the predecessor set before it gave way
+		c.ReadBarrier() // pairs with the predecessor's setting of the locked bit, before it gave way
 	}
 
 	// With a tail in the word, nobody but the head of the queue sets a bit.

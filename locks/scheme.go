@@ -1,8 +1,6 @@
 package locks
 
 import (
-	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -50,19 +48,12 @@ func (s *Scheme) Registry() *lockstat.Registry { return s.registry }
 
 // Check returns an error if g names a level or a subsystem that there is not.
 func (s *Scheme) Check(g Granularity) error {
-	levels := []Level{cmp.Or(g.Level, Fine)}
 	for _, name := range slices.Sorted(maps.Keys(g.Except)) {
 		if _, err := choice.By("subsystem", name, s.subsystems, func(sub *Subsystem) string { return strings.ToLower(sub.name) }); err != nil {
 			return err
 		}
-		levels = append(levels, g.Except[name])
 	}
-	for _, level := range levels {
-		if !slices.Contains(Levels(), level) {
-			return fmt.Errorf("unknown locking level %q; choose one of: %v", level, Levels())
-		}
-	}
-	return nil
+	return g.Check()
 }
 
 // Change moves the subsystems to new levels, and has them hand their data
@@ -98,12 +89,3 @@ func (s *Scheme) ChangeAlgorithm(kind SpinKind) {
 
 // Granularity returns the levels that are in force.
 func (s *Scheme) Granularity() Granularity { return s.granularity }
-
-func (g Granularity) of(subsystem string) Level {
-	for _, name := range slices.Sorted(maps.Keys(g.Except)) {
-		if strings.EqualFold(name, subsystem) {
-			return g.Except[name]
-		}
-	}
-	return cmp.Or(g.Level, Fine)
-}

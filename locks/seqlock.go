@@ -36,31 +36,11 @@ func (l *SeqLock) Release(c *hw.Context) {
 func (l *SeqLock) Read(c *hw.Context, read func()) {
 	for {
 		before := l.sequence.AwaitBits(c, 1, 0)
-		c.ReadBarrier() // the data is at least as new as the count
+		c.ReadBarrier() // pairs with Release: the data is at least as new as the count
 		c.Racy(read)
-		c.ReadBarrier() // the count is at least as new as the data
+		c.ReadBarrier() // pairs with Acquire: the count is at least as new as the data
 		if l.sequence.Load(c) == before {
 			return
 		}
 	}
-}
-
-// A ReadMostly guards data that is seldom written. It is a plain spin lock, but
-// at the level [PerCPU] its readers use a sequence lock.
-type ReadMostly struct{ *SeqLock }
-
-// NewReadMostly makes and registers a lock for data that is seldom written.
-func (sub *Subsystem) NewReadMostly(class Class, occurrence int) ReadMostly {
-	return ReadMostly{sub.NewSeqLock(class, occurrence)}
-}
-
-// Read calls read, under the rules of [SeqLock.Read].
-func (l ReadMostly) Read(c *hw.Context, read func()) {
-	if l.writers.sub.perCPU {
-		l.SeqLock.Read(c, read)
-		return
-	}
-	l.writers.Acquire(c)
-	read()
-	l.writers.Release(c)
 }

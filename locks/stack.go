@@ -36,7 +36,7 @@ func (s *Stack[T]) Push(c *hw.Context, v *T) {
 // Pop removes the top record, or returns nil if there is none.
 func (s *Stack[T]) Pop(c *hw.Context) *T {
 	for {
-		c.ReadBarrier() // or a stale head could say "empty" after a Push has returned
+		c.ReadBarrier() // pairs with the swap in Push, or a stale head could say "empty" after it
 		top, tag := s.head.Load(c)
 		if top == nil {
 			return nil

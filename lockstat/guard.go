@@ -20,7 +20,7 @@ import (
 // A Guard is the lock that is registered for a word.
 type Guard struct {
 	Lock       *Lock
-	WritesOnly bool
+	writesOnly bool
 }
 
 type guardedRange struct {
@@ -32,12 +32,6 @@ type guardedRange struct {
 func (l *Lock) Guards(a hw.Addr, words int) {
 	l.registry.ranges = append(l.registry.ranges, guardedRange{a, a + hw.Addr(words*hw.WordBytes), Guard{Lock: l}})
 	l.registry.sorted = false
-}
-
-// GuardsWrites is Guards for data that may be read without the lock.
-func (l *Lock) GuardsWrites(a hw.Addr, words int) {
-	l.Guards(a, words)
-	l.registry.ranges[len(l.registry.ranges)-1].WritesOnly = true
 }
 
 // GuardOf returns what is registered for the word at a. Its Lock is nil if
@@ -67,7 +61,7 @@ func (r *Registry) GuardOf(a hw.Addr) (Guard, error) {
 
 // Allows reports whether c holds what an access needs.
 func (g Guard) Allows(c *hw.Context, write bool) bool {
-	if g.Lock == nil || g.WritesOnly && !write {
+	if g.Lock == nil || g.writesOnly && !write {
 		return true
 	}
 	h := g.Lock.registry.holderOf(c)

@@ -4,18 +4,17 @@
 //
 // A lock tells its [Lock] of every request, acquisition and release. From that
 // come the statistics, and the checks for misuse that are always on. All of it
-// is an observer's notes: it costs no emulated cycle and changes no run.
+// is an observer's notes: it costs no emulated cycle and changes no run. Only
+// tamper.go does that, on purpose.
 //
 // Start reading at [Registry.Register], then hold.go.
 package lockstat
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/smplab/smplab/hw"
-	"github.com/smplab/smplab/internal/choice"
 )
 
 // A Class is what all locks on one kind of data have in common.
@@ -91,6 +90,9 @@ func (r *Registry) Register(class Class, occurrence int) *Lock {
 func (r *Registry) intern(class Class) *Class {
 	for _, known := range r.classes {
 		if known.Subsystem == class.Subsystem && known.Name == class.Name {
+			if known.Kind != class.Kind {
+				panic(fmt.Sprintf("%s is a class of %s locks already; give the %s lock another name", class, known.Kind, class.Kind))
+			}
 			return known
 		}
 	}
@@ -107,20 +109,6 @@ func (r *Registry) Classes() []Class {
 	}
 	return classes
 }
-
-// Drop makes every lock of a class do nothing, to show what it is there for. It
-// is called before the machine runs, with a name such as "VM$PAGE_POOL".
-func (r *Registry) Drop(name string) error {
-	sorted := slices.SortedFunc(slices.Values(r.classes), func(a, b *Class) int { return cmp.Compare(a.String(), b.String()) })
-	class, err := choice.By("lock class", name, sorted, (*Class).String)
-	for _, l := range r.locks {
-		l.dropped = l.dropped || l.class == class
-	}
-	return err
-}
-
-// Dropped reports whether the lock is to do nothing.
-func (l *Lock) Dropped() bool { return l.dropped }
 
 // Locks returns all locks, in the order of their registration.
 func (r *Registry) Locks() []*Lock { return slices.Clone(r.locks) }

@@ -132,3 +132,15 @@ func TestOnlyASpinLockForbidsSleep(t *testing.T) {
 		equal(t, string(kind)+" forbids it", err != nil && strings.Contains(err.Error(), "it naps while it holds"), forbids)
 	}
 }
+
+func TestAClassCannotBeOfTwoKinds(t *testing.T) {
+	s, spinning := newStage(t, 1), inode
+	spinning.Kind = lockstat.Spin
+	s.Register(inode, 0)
+	defer func() {
+		if got := fmt.Sprint(recover()); !strings.Contains(got, "FS$INODE is a class of sleep locks already") {
+			t.Errorf("it says %q", got)
+		}
+	}()
+	s.Register(spinning, 1)
+}

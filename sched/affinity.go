@@ -11,7 +11,7 @@ const (
 // data may still be in its caches, or else the head. It looks only among the
 // first few of the head's priority, and not at all once the head has been
 // passed over often enough.
-func (q *runQueue) scanForAffinity(c *hw.Context) *Thread {
+func (q *runQueue) scanForAffinity(c *hw.Context) *thread {
 	if q.length.Glance(c) == 0 {
 		return nil
 	}
@@ -19,7 +19,7 @@ func (q *runQueue) scanForAffinity(c *hw.Context) *Thread {
 	head := q.head.Load(c)
 	chosen := head
 	if head != nil {
-		var before *Thread
+		var before *thread
 		if head.passed.Load(c) < maxPassed {
 			if prev, t := findAffine(c, head); prev != nil {
 				before, chosen = prev, t
@@ -34,7 +34,7 @@ func (q *runQueue) scanForAffinity(c *hw.Context) *Thread {
 
 // findAffine returns the thread to prefer and the one before it. That is nil if
 // it is the head, or there is none.
-func findAffine(c *hw.Context, head *Thread) (prev, t *Thread) {
+func findAffine(c *hw.Context, head *thread) (prev, t *thread) {
 	rank := head.rank.Load(c)
 	t = head
 	for depth := 0; depth < scanDepth && t != nil && t.rank.Load(c) == rank; depth++ {

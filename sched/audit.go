@@ -16,13 +16,13 @@ func (s *Scheduler) Threads() (n int) {
 
 // Audit checks the run queues and the thread table.
 func (s *Scheduler) Audit(r *audit.Report) {
-	queued := audit.NewCensus(r, func(t *Thread) string { return s.threads.NameOf(t.Index()) })
+	queued := audit.NewCensus(r, func(t *thread) string { return s.threads.NameOf(t.Index()) })
 	for _, q := range s.queues.All() {
 		if !r.Skips(q.lock.Stat()) {
 			s.auditQueue(r, q, queued)
 		}
 	}
-	s.free.Audit(r, func(t *Thread) bool { return t.state.Peek(s.m) != unused })
+	s.free.Audit(r, func(t *thread) bool { return t.state.Peek(s.m) != unused })
 	for _, t := range s.threads.All() {
 		if q := t.queue.Peek(s.m); q != nil && !q.lock.Stat().Busy() && !queued.Has(t) {
 			r.Problem(q.head.Addr(), "%s (%s) has dropped out of this run queue", s.threads.NameOf(t.Index()), t.context.Name())
@@ -30,9 +30,9 @@ func (s *Scheduler) Audit(r *audit.Report) {
 	}
 }
 
-func (s *Scheduler) auditQueue(r *audit.Report, q *runQueue, queued *audit.Census[Thread]) {
+func (s *Scheduler) auditQueue(r *audit.Report, q *runQueue, queued *audit.Census[thread]) {
 	m, before := s.m, len(r.Problems)
-	var last *Thread
+	var last *thread
 	length, movable := 0, 0
 	for t := range queued.Walk(q.head, nextThread) {
 		switch name := s.threads.NameOf(t.Index()); {

@@ -9,7 +9,7 @@ import (
 )
 
 func TestTheAuditFindsPlantedDamage(t *testing.T) {
-	// Thread 0 runs, and threads 1 to 3 wait in q.
+	// thread 0 runs, and threads 1 to 3 wait in q.
 	for want, plant := range map[string]func(r rig, q *runQueue){
 		"runs in a circle": func(r rig, _ *runQueue) { r.threads.At(3).next.Poke(r.m, r.threads.At(1)) },
 		"has dropped out":  func(r rig, q *runQueue) { q.head.Poke(r.m, r.threads.At(2)) },

@@ -19,7 +19,7 @@ const (
 func (s *Scheduler) Run(c *hw.Context) {
 	c.Pin() // the dispatcher looks for a reschedule request itself
 	s.startClock(c)
-	var t *Thread
+	var t *thread
 	for {
 		c.Acknowledge(hw.Reschedule)
 		if t = s.exchange(c, t); t != nil {
@@ -31,7 +31,7 @@ func (s *Scheduler) Run(c *hw.Context) {
 }
 
 // exchange puts away the thread that has just run, if any, and takes the next.
-func (s *Scheduler) exchange(c *hw.Context, last *Thread) (next *Thread) {
+func (s *Scheduler) exchange(c *hw.Context, last *thread) (next *thread) {
 	if s.gate.closed(c) || s.rcu.Wanted(c) {
 		if last != nil {
 			ipl := s.enter(c)
@@ -58,7 +58,7 @@ func (s *Scheduler) exchange(c *hw.Context, last *Thread) (next *Thread) {
 	return next
 }
 
-func (s *Scheduler) putAway(c *hw.Context, t *Thread) {
+func (s *Scheduler) putAway(c *hw.Context, t *thread) {
 	switch {
 	case t.leaving == exiting:
 		t.state.Store(c, unused)
@@ -72,7 +72,7 @@ func (s *Scheduler) putAway(c *hw.Context, t *Thread) {
 	}
 }
 
-func (s *Scheduler) switchTo(c *hw.Context, t *Thread) {
+func (s *Scheduler) switchTo(c *hw.Context, t *thread) {
 	p, here := s.here(c), c.CPU()
 	c.ReadBarrier() // pairs with the barrier below, on the thread's last CPU
 	if p.last.Load(c) != t || t.lastCPU.Load(c) != here {
@@ -97,7 +97,7 @@ func (s *Scheduler) switchTo(c *hw.Context, t *Thread) {
 
 	t.ready = waitNote{since: c.Now()}
 	t.running.Store(c, false)
-	c.Barrier() // the thread's stores leave this CPU before another can run it
+	c.Barrier() // pairs with the run queue's lock on its next CPU, which must see all its stores
 }
 
 // idle halts the CPU until an interrupt, unless work has turned up.

@@ -30,7 +30,7 @@ func (g *gate) pass(c *hw.Context) {
 	switch arrival := g.arrivals.FetchAdd(c, 1); {
 	case arrival/perPhase%2 == 0: // it has been called off
 	case arrival%perPhase == c.Machine().CPUs()-1:
-		c.Barrier()
+		c.Barrier() // pairs with each arrival's, above
 		g.work(c)
 		c.Barrier() // pairs with the read barrier below
 		g.arrivals.Swap(c, (arrival/perPhase+1)*perPhase)
@@ -40,7 +40,7 @@ func (g *gate) pass(c *hw.Context) {
 			phase = g.phase.AwaitChange(c, phase, hw.Never)
 		}
 	}
-	c.ReadBarrier()
+	c.ReadBarrier() // pairs with the barrier after the work
 	c.Enable(ipl)
 }
 

@@ -12,25 +12,24 @@ type ThreadState struct {
 	Asleep   bool
 	Priority Priority
 	Bound    int // its CPU, or -1
-	LastCPU  int // -1 before its first run
 }
 
 // ThreadStates returns the threads that exist, by rising slot.
 func (s *Scheduler) ThreadStates() (threads []ThreadState) {
 	for slot, t := range s.threads.All() {
 		if state := t.state.Peek(s.m); state != unused {
-			threads = append(threads, ThreadState{slot, t.context, state == asleep, t.priority.Peek(s.m), t.bound.Peek(s.m), t.lastCPU.Peek(s.m)})
+			threads = append(threads, ThreadState{slot, t.context, state == asleep, t.priority.Peek(s.m), t.bound.Peek(s.m)})
 		}
 	}
 	return threads
 }
 
-// RunQueues returns the slots of the threads in each CPU's queue, and last in the
+// QueuedSlots returns the slots of the threads in each CPU's queue, and last in the
 // one that all share. A list that runs in a circle ends with the slot that repeats.
-func (s *Scheduler) RunQueues() [][]int {
+func (s *Scheduler) QueuedSlots() [][]int {
 	queues := make([][]int, s.queues.Len())
 	for i, q := range s.queues.All() {
-		seen := map[*Thread]int{}
+		seen := map[*thread]int{}
 		for t := q.head.Peek(s.m); t != nil; t = t.next.Peek(s.m) {
 			queues[i] = append(queues[i], t.Index())
 			if seen[t]++; seen[t] > 1 {

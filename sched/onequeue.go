@@ -7,10 +7,10 @@ import "github.com/smplab/smplab/hw"
 type oneQueue struct {
 	*Scheduler
 	shared *runQueue
-	choose func(*runQueue, *hw.Context) *Thread
+	choose func(*runQueue, *hw.Context) *thread
 }
 
-func (s oneQueue) add(c *hw.Context, t *Thread, _ int) { s.shared.push(c, t) }
+func (s oneQueue) add(c *hw.Context, t *thread, _ int) { s.shared.push(c, t) }
 func (s oneQueue) place(c *hw.Context) int             { return c.CPU() }
 func (s oneQueue) hasWork(c *hw.Context) bool          { return s.best(c) > idle }
 func (s oneQueue) balance(*hw.Context)                 {}
@@ -19,7 +19,7 @@ func (s oneQueue) best(c *hw.Context) Priority {
 	return max(s.here(c).queue.best.Glance(c), s.shared.best.Glance(c))
 }
 
-func (s oneQueue) take(c *hw.Context) *Thread {
+func (s oneQueue) take(c *hw.Context) *thread {
 	own := s.here(c).queue
 	if !s.boundGoesFirst(c, own) {
 		if t := s.choose(s.shared, c); t != nil {

@@ -11,7 +11,7 @@ type perCPU struct{ *Scheduler }
 // misses. Moving a thread for a difference of one would only swap their roles.
 const imbalance = 2
 
-func (s perCPU) add(c *hw.Context, t *Thread, cpu int) { s.queues.At(cpu).push(c, t) }
+func (s perCPU) add(c *hw.Context, t *thread, cpu int) { s.queues.At(cpu).push(c, t) }
 
 func (s perCPU) place(c *hw.Context) int {
 	if other := s.nextProbe(c); s.here(c).queue.length.Glance(c) >= s.queues.At(other).length.Glance(c)+imbalance {
@@ -29,7 +29,7 @@ func (s perCPU) nextProbe(c *hw.Context) int {
 	return (c.CPU() + distance) % n
 }
 
-func (s perCPU) take(c *hw.Context) *Thread {
+func (s perCPU) take(c *hw.Context) *thread {
 	if t := s.here(c).queue.pop(c); t != nil {
 		return t
 	}
@@ -49,8 +49,8 @@ func (s perCPU) findVictim(c *hw.Context) *runQueue {
 	return nil
 }
 
-func (s perCPU) steal(c *hw.Context, victim *runQueue) *Thread {
-	t := victim.takeFirst(c, func(t *Thread) bool { return t.bound.Load(c) == anyCPU })
+func (s perCPU) steal(c *hw.Context, victim *runQueue) *thread {
+	t := victim.takeFirst(c, func(t *thread) bool { return t.bound.Load(c) == anyCPU })
 	if t != nil {
 		s.stats.Steals++
 	}

@@ -11,7 +11,7 @@ import "github.com/smplab/smplab/hw"
 // not there, in which case a waker may have overlooked it.
 func (s *Scheduler) announce(c *hw.Context, priority Priority) (changed bool) {
 	p, here := s.here(c), c.CPU()
-	c.ReadBarrier() // to see a waker's claim
+	c.ReadBarrier() // pairs with a waker's atomic claim on the mask
 	if old := p.announced.Load(c); old != priority {
 		s.runningAt.At(int(old)).Remove(c, here)
 		p.announced.Store(c, priority)
@@ -25,7 +25,7 @@ func (s *Scheduler) announce(c *hw.Context, priority Priority) (changed bool) {
 
 // claim takes the least busy CPU that runs something less urgent than t, of
 // those that t may use, and of equals the nearest. It returns anyCPU if there is none.
-func (s *Scheduler) claim(c *hw.Context, t *Thread, near int) int {
+func (s *Scheduler) claim(c *hw.Context, t *thread, near int) int {
 	bound := t.bound.Glance(c) != anyCPU
 	for level := range t.priority.Glance(c) {
 		mask := s.runningAt.At(int(level))
@@ -44,7 +44,7 @@ func (s *Scheduler) claim(c *hw.Context, t *Thread, near int) int {
 	return anyCPU
 }
 
-func (s *Scheduler) enqueue(c *hw.Context, t *Thread, cpu int) {
+func (s *Scheduler) enqueue(c *hw.Context, t *thread, cpu int) {
 	if t.bound.Load(c) != anyCPU {
 		s.queues.At(cpu).push(c, t)
 	} else {
@@ -54,11 +54,11 @@ func (s *Scheduler) enqueue(c *hw.Context, t *Thread, cpu int) {
 
 // makeRunnable queues a thread that is new or was asleep, and interrupts a CPU
 // that should run it.
-func (s *Scheduler) makeRunnable(c *hw.Context, t *Thread) {
+func (s *Scheduler) makeRunnable(c *hw.Context, t *thread) {
 	s.makeRunnableNear(c, t, t.lastCPU.Load(c))
 }
 
-func (s *Scheduler) makeRunnableNear(c *hw.Context, t *Thread, home int) {
+func (s *Scheduler) makeRunnableNear(c *hw.Context, t *thread, home int) {
 	if bound := t.bound.Load(c); bound != anyCPU {
 		home = bound
 	}
@@ -86,7 +86,7 @@ func (s *Scheduler) makeRunnableNear(c *hw.Context, t *Thread, home int) {
 
 // queueAndLook queues a thread for a busy CPU. Another may have gone idle since
 // the last look and missed it, so this looks once more.
-func (s *Scheduler) queueAndLook(c *hw.Context, t *Thread, cpu int) {
+func (s *Scheduler) queueAndLook(c *hw.Context, t *thread, cpu int) {
 	// Once queued, t may run and exit at any time, so what is read of it after
 	// that is a hint. At worst it costs a needless IPI.
 	s.enqueue(c, t, cpu)
@@ -97,7 +97,7 @@ func (s *Scheduler) queueAndLook(c *hw.Context, t *Thread, cpu int) {
 }
 
 // requeue queues the thread that has just left this CPU and can go on.
-func (s *Scheduler) requeue(c *hw.Context, t *Thread) {
+func (s *Scheduler) requeue(c *hw.Context, t *thread) {
 	here := c.CPU()
 	switch bound := t.bound.Load(c); {
 	case bound != anyCPU && bound != here:

@@ -51,7 +51,7 @@ func TestNewThreadsGoToIdleCPUsAtOnce(t *testing.T) {
 				})
 			}
 		})
-		if stats := r.Stats(); used.Len() != 4 || stats.LongestWait > 10_000 {
+		if stats := r.TakeStats(); used.Len() != 4 || stats.LongestWait > 10_000 {
 			r.t.Errorf("%d CPUs are used: %+v", used.Len(), stats)
 		}
 	})
@@ -92,7 +92,7 @@ func TestACPUThatRunsOutOfWorkStealsBeforeTheNextTick(t *testing.T) {
 			c.Compute(TickCycles)
 		})
 	})
-	if stats := r.Stats(); firstAway > 100_000 || stats.Steals != 1 || stats.Migrations != 1 {
+	if stats := r.TakeStats(); firstAway > 100_000 || stats.Steals != 1 || stats.Migrations != 1 {
 		t.Errorf("cpu 1 gets a thread at cycle %d: %+v", firstAway, stats)
 	}
 }
@@ -104,8 +104,8 @@ func TestTicksEvenOutTheQueuesOfBusyCPUsAndThenMoveNothing(t *testing.T) {
 		r.pileUp(c, 7, work(100*TickCycles))
 	})
 	r.advance(20 * TickCycles)
-	if a, b := r.queues.At(0).length.Peek(r.m), r.queues.At(1).length.Peek(r.m); a != 3 || b != 3 || r.Stats().Steals != 3 {
-		t.Errorf("the queues have %d and %d threads, after %d moves", a, b, r.Stats().Steals)
+	if a, b := r.queues.At(0).length.Peek(r.m), r.queues.At(1).length.Peek(r.m); a != 3 || b != 3 || r.TakeStats().Steals != 3 {
+		t.Errorf("the queues have %d and %d threads, after %d moves", a, b, r.TakeStats().Steals)
 	}
 }
 
@@ -122,8 +122,8 @@ func TestOneQueueStartsThreadsInOrderAcrossTheMachine(t *testing.T) {
 			})
 		}
 	})
-	if len(order) != 12 || !slices.IsSorted(order) || r.Stats().Steals != 0 {
-		t.Errorf("they start in the order %v, with %d steals", order, r.Stats().Steals)
+	if len(order) != 12 || !slices.IsSorted(order) || r.TakeStats().Steals != 0 {
+		t.Errorf("they start in the order %v, with %d steals", order, r.TakeStats().Steals)
 	}
 }
 
@@ -142,7 +142,7 @@ func TestAffinityMigratesLessThanOneQueueAndStarvesNobody(t *testing.T) {
 				})
 			}
 		})
-		stats[policy] = r.Stats()
+		stats[policy] = r.TakeStats()
 	}
 	if g, a := stats[Global], stats[Affinity]; 2*a.Migrations > g.Migrations || a.LongestWait > maxPassed*g.LongestWait {
 		t.Errorf("global %+v\naffinity %+v", g, a)
@@ -162,10 +162,10 @@ func TestTheAffinityScanIsBoundedAndFair(t *testing.T) {
 		var got []int
 		r.m.Boot(func(c *hw.Context) {
 			q := r.queues.At(1)
-			for i, thread := range r.threads.All() {
-				thread.priority.Store(c, map[byte]Priority{'h': Normal, 'o': Normal, 'l': Low}[queue[i]])
-				thread.lastCPU.Store(c, map[byte]int{'o': 1}[queue[i]])
-				q.push(c, thread)
+			for i, th := range r.threads.All() {
+				th.priority.Store(c, map[byte]Priority{'h': Normal, 'o': Normal, 'l': Low}[queue[i]])
+				th.lastCPU.Store(c, map[byte]int{'o': 1}[queue[i]])
+				q.push(c, th)
 			}
 			for range want {
 				got = append(got, q.scanForAffinity(c).Index())
@@ -210,7 +210,7 @@ func TestAPartitionKeepsItsThreadsAndItsShareOfSlots(t *testing.T) {
 			started++
 		}
 	})
-	if started != 4 || r.Stats().Migrations != 0 {
-		t.Errorf("%d threads start, and %d migrate", started, r.Stats().Migrations)
+	if started != 4 || r.TakeStats().Migrations != 0 {
+		t.Errorf("%d threads start, and %d migrate", started, r.TakeStats().Migrations)
 	}
 }

@@ -12,9 +12,9 @@ import (
 type RunQueues interface {
 	// Add queues a thread. LastCPU is where it last ran, or -1. The scheduler
 	// would put it on cpu, and if that one is idle it interrupts it next.
-	Add(c *hw.Context, thread, lastCPU, cpu int)
+	Add(c *hw.Context, slot, lastCPU, cpu int)
 	// Take removes the thread that the caller's CPU should run, if there is one.
-	Take(c *hw.Context) (thread int, ok bool)
+	Take(c *hw.Context) (slot int, ok bool)
 	// Waiting reports whether Take would find one. It is called outside the
 	// subsystem too, so it takes no lock, and reads with Glance. It may say yes
 	// wrongly; if it says no wrongly, the CPU halts until its next tick.
@@ -30,14 +30,14 @@ type plugged struct {
 	given  []bool //vet:note by thread, to catch queues that break their promises
 }
 
-func (s plugged) add(c *hw.Context, t *Thread, cpu int) {
+func (s plugged) add(c *hw.Context, t *thread, cpu int) {
 	s.given[t.Index()] = true
 	lastCPU := t.lastCPU.Load(c)
 	c.WriteBarrier() // pairs with the read barrier in take
 	s.queues.Add(c, t.Index(), lastCPU, cpu)
 }
 
-func (s plugged) take(c *hw.Context) *Thread {
+func (s plugged) take(c *hw.Context) *thread {
 	// The two take turns, so that neither starves.
 	own, last := s.here(c).queue, s.here(c).last.Load(c)
 	if last == nil || last.bound.Glance(c) == anyCPU {
@@ -45,16 +45,16 @@ func (s plugged) take(c *hw.Context) *Thread {
 			return t
 		}
 	}
-	thread, ok := s.queues.Take(c)
+	slot, ok := s.queues.Take(c)
 	if !ok {
 		return own.pop(c)
 	}
-	if thread < 0 || thread >= len(s.given) || !s.given[thread] {
-		c.Fault(hw.Corruption, "the run queues have given it thread %d, which is not waiting in them", thread)
+	if slot < 0 || slot >= len(s.given) || !s.given[slot] {
+		c.Fault(hw.Corruption, "the run queues have given it thread %d, which is not waiting in them", slot)
 	}
-	s.given[thread] = false
+	s.given[slot] = false
 	c.ReadBarrier() // pairs with the write barrier in add
-	return s.threads.At(thread)
+	return s.threads.At(slot)
 }
 
 func (s plugged) best(c *hw.Context) Priority {

@@ -27,11 +27,11 @@ func Policies() []Policy { return []Policy{PerCPU, Global, Affinity} }
 // A policy's methods are called inside the scheduler, with interrupts masked.
 type policy interface {
 	// add queues an unbound thread that is meant for a CPU.
-	add(c *hw.Context, t *Thread, cpu int)
+	add(c *hw.Context, t *thread, cpu int)
 	// place returns the CPU for a new thread when none is idle.
 	place(c *hw.Context) int
 	// take removes the thread that this CPU should run next, if there is one.
-	take(c *hw.Context) *Thread
+	take(c *hw.Context) *thread
 	// best returns the priority of that thread, without stealing or locking.
 	best(c *hw.Context) Priority
 	// hasWork reports, without locking, whether take would find anything.

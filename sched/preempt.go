@@ -38,11 +38,11 @@ func (s *Scheduler) Point(c *hw.Context) {
 }
 
 // reconsider gives up the CPU, if there is still a reason to.
-func (s *Scheduler) reconsider(c *hw.Context, t *Thread) {
+func (s *Scheduler) reconsider(c *hw.Context, t *thread) {
 	ipl := c.Disable(hw.Reschedule)
 	t.visit.putOff = false
 	priority := t.priority.Load(c)
-	s.announce(c, priority) // its read barrier pairs with the sender's barrier in makeRunnable
+	s.announce(c, priority) // its read barrier pairs with the sender's barrier in makeRunnableNear
 	best := s.policy.best(c)
 	if best > priority || best == priority && s.here(c).sliceLeft.Load(c) <= 0 || s.gate.closed(c) || s.rcu.Wanted(c) {
 		s.giveUpCPU(c, yielding)

@@ -59,7 +59,7 @@ func TestPreemptionBoundsTheWakeUpLatency(t *testing.T) {
 				c.Compute(TickCycles)
 			})
 		})
-		if stats := r.Stats(); stats.Wakeups != 1 || stats.LongestWake < want[0] || stats.LongestWake > want[1] {
+		if stats := r.TakeStats(); stats.Wakeups != 1 || stats.LongestWake < want[0] || stats.LongestWake > want[1] {
 			t.Errorf("%s: %+v, want one wake-up within %v", preemption, stats, want)
 		}
 	}
@@ -78,7 +78,7 @@ func TestUserModeIsAlwaysPreemptableAndAPinnedThreadNever(t *testing.T) {
 				c.Compute(100_000)
 			})
 		})
-		if latency := r.Stats().LongestWake; latency > 50_000 != pinned {
+		if latency := r.TakeStats().LongestWake; latency > 50_000 != pinned {
 			t.Errorf("pinned %v: the wake-up takes %d cycles", pinned, latency)
 		}
 	}

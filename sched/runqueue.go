@@ -10,7 +10,7 @@ import (
 type runQueue struct {
 	hw.Record
 	lock       *locks.Spin
-	head, tail hw.Ref[Thread] `guardedby:"lock"`
+	head, tail hw.Ref[thread] `guardedby:"lock"`
 
 	// Hints, at which others glance to save taking the lock.
 	best    hw.Word[Priority] `guardedby:"lock"` // of the head, or idle
@@ -18,7 +18,7 @@ type runQueue struct {
 	movable hw.Int            `guardedby:"lock"` // threads that are not bound
 }
 
-func (q *runQueue) push(c *hw.Context, t *Thread) {
+func (q *runQueue) push(c *hw.Context, t *thread) {
 	q.lock.Acquire(c)
 	t.queue.Store(c, q)
 	c.Barrier() // pairs with the one in Requeue
@@ -48,14 +48,14 @@ func (q *runQueue) push(c *hw.Context, t *Thread) {
 	q.lock.Release(c)
 }
 
-func (q *runQueue) linkAfter(prev *Thread) hw.Ref[Thread] {
+func (q *runQueue) linkAfter(prev *thread) hw.Ref[thread] {
 	if prev == nil {
 		return q.head
 	}
 	return prev.next
 }
 
-func (q *runQueue) countLocked(c *hw.Context, t *Thread, delta int) {
+func (q *runQueue) countLocked(c *hw.Context, t *thread, delta int) {
 	q.length.Bump(c, delta)
 	if t.bound.Load(c) == anyCPU {
 		q.movable.Bump(c, delta)
@@ -63,7 +63,7 @@ func (q *runQueue) countLocked(c *hw.Context, t *Thread, delta int) {
 }
 
 // unlinkLocked takes t out. It follows prev, or is the head if that is nil.
-func (q *runQueue) unlinkLocked(c *hw.Context, prev, t *Thread) {
+func (q *runQueue) unlinkLocked(c *hw.Context, prev, t *thread) {
 	next := t.next.Load(c)
 	q.linkAfter(prev).Store(c, next)
 	if next == nil {
@@ -81,9 +81,9 @@ func (q *runQueue) unlinkLocked(c *hw.Context, prev, t *Thread) {
 }
 
 // takeFirst removes the first thread that is wanted, if any.
-func (q *runQueue) takeFirst(c *hw.Context, wanted func(*Thread) bool) *Thread {
+func (q *runQueue) takeFirst(c *hw.Context, wanted func(*thread) bool) *thread {
 	q.lock.Acquire(c)
-	var prev *Thread
+	var prev *thread
 	t := q.head.Load(c)
 	for t != nil && !wanted(t) {
 		prev, t = t, t.next.Load(c)
@@ -96,14 +96,14 @@ func (q *runQueue) takeFirst(c *hw.Context, wanted func(*Thread) bool) *Thread {
 }
 
 // pop removes the head, if there seems to be one.
-func (q *runQueue) pop(c *hw.Context) *Thread {
+func (q *runQueue) pop(c *hw.Context) *thread {
 	if q.length.Glance(c) == 0 {
 		return nil
 	}
-	return q.takeFirst(c, func(*Thread) bool { return true })
+	return q.takeFirst(c, func(*thread) bool { return true })
 }
 
 // remove takes t out, and reports whether it was still in.
-func (q *runQueue) remove(c *hw.Context, t *Thread) bool {
-	return q.takeFirst(c, func(u *Thread) bool { return u == t }) != nil
+func (q *runQueue) remove(c *hw.Context, t *thread) bool {
+	return q.takeFirst(c, func(u *thread) bool { return u == t }) != nil
 }

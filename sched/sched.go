@@ -41,9 +41,9 @@ type Scheduler struct {
 	policy policy
 	config Config
 
-	threads *hw.Table[Thread]
-	free    *freelist.Pool[Thread]
-	current hw.Local[*Thread]
+	threads *hw.Table[thread]
+	free    *freelist.Pool[thread]
+	current hw.Local[*thread]
 
 	cpus      *hw.Table[cpu]
 	queues    *hw.Table[runQueue]   // one for each CPU, then the one that all share
@@ -59,10 +59,10 @@ type Scheduler struct {
 type cpu struct {
 	queue     *runQueue
 	announced hw.Word[Priority]
-	last      hw.Ref[Thread] // that it has run
+	last      hw.Ref[thread] // that it has run
 	sliceLeft hw.Int         // in ticks
 	nextTick  hw.Word[hw.Cycles]
-	timers    hw.Ref[Thread] // asleep until a time, earliest first; used with the timer masked
+	timers    hw.Ref[thread] // asleep until a time, earliest first; used with the timer masked
 	probe     hw.Int         // how far away the queue is that it compared its own to last
 }
 
@@ -73,8 +73,8 @@ func New(scheme *locks.Scheme, config Config) *Scheduler {
 	config.Preemption = cmp.Or(config.Preemption, Full)
 	s := &Scheduler{
 		m: m, config: config, scheme: scheme, sub: scheme.NewInterruptSubsystem("SCHED"), rcu: scheme.NewRCU(),
-		threads:   hw.NewTable[Thread](m, "thread", cmp.Or(config.Threads, 8*m.CPUs())),
-		current:   hw.NewLocal[*Thread](m),
+		threads:   hw.NewTable[thread](m, "thread", cmp.Or(config.Threads, 8*m.CPUs())),
+		current:   hw.NewLocal[*thread](m),
 		cpus:      hw.NewTable[cpu](m, "cpu", m.CPUs()),
 		queues:    hw.NewTable[runQueue](m, "runqueue", m.CPUs()+1),
 		runningAt: hw.NewTable[hw.CPUMask](m, "runningat", int(Highest)+1),

@@ -38,7 +38,7 @@ func (s *Scheduler) sleep(c *hw.Context) {
 
 // wake makes a thread runnable. Only whoever took it from where it waited may
 // call this, so there is one wake for each prepareToSleep.
-func (s *Scheduler) wake(c *hw.Context, t *Thread) {
+func (s *Scheduler) wake(c *hw.Context, t *thread) {
 	ipl := s.enter(c)
 	t.ready = waitNote{c.Now(), true}
 	c.Compute(cost.Wake)

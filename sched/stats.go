@@ -8,7 +8,7 @@ type Stats struct {
 	Migrations int64 `json:"migrations"` // dispatches on another CPU than the thread's last
 	Steals     int64 `json:"steals"`     // threads taken from another CPU's queue
 
-	Wakeups     int64     `json:"wakeups"`
+	Wakeups     int64     `json:"wakeups"`             // of threads that had left their CPU
 	WakeLatency hw.Cycles `json:"wake_latency_cycles"` // from wake-up to running, over all of them
 
 	// The longest since the last reading.
@@ -16,8 +16,8 @@ type Stats struct {
 	LongestWait hw.Cycles `json:"longest_wait"` // in a run queue, for any reason
 }
 
-// Stats takes a reading of the counts since boot.
-func (s *Scheduler) Stats() Stats {
+// TakeStats returns the counts since boot, and starts the longest times afresh.
+func (s *Scheduler) TakeStats() Stats {
 	reading := s.stats
 	s.stats.LongestWake, s.stats.LongestWait = 0, 0
 	return reading
@@ -39,7 +39,7 @@ type waitNote struct {
 	woken bool
 }
 
-func (s *Stats) noteDispatch(c *hw.Context, t *Thread) {
+func (s *Stats) noteDispatch(c *hw.Context, t *thread) {
 	wait := max(c.Now()-t.ready.since, 0)
 	s.LongestWait = max(s.LongestWait, wait)
 	if t.ready.woken {

@@ -7,21 +7,8 @@ import (
 	"github.com/smplab/smplab/internal/cost"
 )
 
-// A Priority says how urgent a thread is. A thread runs only while no more
-// urgent one waits in its queue, and equals take turns.
-type Priority int
-
-const (
-	idle Priority = iota // of a CPU with no thread
-	Lowest
-	Low
-	Normal
-	High
-	Highest
-)
-
-// A Thread is a slot of the thread table.
-type Thread struct {
+// A thread is a slot of the thread table.
+type thread struct {
 	hw.Record
 	state    hw.Word[state]    // atomic; see sleep.go
 	priority hw.Word[Priority] // atomic: its own, or one that it was lent
@@ -29,19 +16,19 @@ type Thread struct {
 	lastCPU  hw.Int            // written by its dispatcher; anyCPU before its first run
 
 	// Guarded by the lock of the run queue that it is in.
-	next   hw.Ref[Thread] // also its link in the pool
+	next   hw.Ref[thread] // also its link in the pool
 	queue  hw.Ref[runQueue]
 	rank   hw.Word[Priority] // its priority when it was queued
 	since  hw.Word[hw.Cycles]
 	passed hw.Int // how often the affinity scan has gone past it
 
-	// Written only by the thread itself, or before it starts.
+	// Written by the thread itself, and by others only while it is off its CPU.
 	base  hw.Word[Priority]
 	bound hw.Int // its CPU, or anyCPU
 
 	// Used by the CPU whose timer it waits for.
 	wakeAt    hw.Word[hw.Cycles]
-	timerNext hw.Ref[Thread]
+	timerNext hw.Ref[thread]
 
 	//vet:owned its registers, which others touch only while it is off its CPU
 	context    *hw.Context
@@ -56,7 +43,7 @@ type Thread struct {
 
 const anyCPU = -1
 
-func nextThread(t *Thread) hw.Ref[Thread] { return t.next }
+func nextThread(t *thread) hw.Ref[thread] { return t.next }
 
 // Options describe a new thread. The zero value is a normal one that can run anywhere.
 type Options struct {
@@ -115,7 +102,7 @@ func (s *Scheduler) Spawn(c *hw.Context, o Options, body func(*hw.Context)) erro
 
 // exit is the last that a thread does. Its dispatcher frees the slot, since the
 // thread is still using the stack.
-func (s *Scheduler) exit(c *hw.Context, t *Thread) {
+func (s *Scheduler) exit(c *hw.Context, t *thread) {
 	s.scheme.Registry().CheckNoneHeld(c, "exits")
 	if c.Pinned() || c.IPL() != hw.MaskNone {
 		c.Fault(hw.Misuse, "it exits with preemption or interrupts masked")
@@ -124,7 +111,7 @@ func (s *Scheduler) exit(c *hw.Context, t *Thread) {
 	t.leaving = exiting
 }
 
-func (s *Scheduler) self(c *hw.Context) *Thread {
+func (s *Scheduler) self(c *hw.Context) *thread {
 	t := *s.current.Of(c)
 	if t == nil {
 		c.Fault(hw.Misuse, "it is a CPU's boot context, and only a thread can do that")

@@ -76,7 +76,7 @@ func TestAFaultPutsALocksOwnerToSleepAndItsWaiterToo(t *testing.T) {
 		table.With(c, 1, func(hw.Block) {})
 		lock.Release(c)
 	})
-	if wakeups, spun := r.sched.Stats().Wakeups, r.m.Stats().Cycles[hw.Spin]; wakeups != 2 || spun > swapCycles/2 {
+	if wakeups, spun := r.sched.TakeStats().Wakeups, r.m.Stats().Cycles[hw.Spin]; wakeups != 2 || spun > swapCycles/2 {
 		t.Errorf("%d threads have slept, and the CPUs have spun for %d cycles", wakeups, spun)
 	}
 }

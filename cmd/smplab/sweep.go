@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
 	"github.com/smplab/smplab/internal/page"
@@ -94,15 +92,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, args []string) error {
 
 // runWithProgress is [sweep.All] with a bar on standard error, if that is a terminal.
 func runWithProgress(ctx context.Context, settings []sweep.Settings) ([]sweep.Record, error) {
-	if !isTerminal(os.Stderr) {
-		return runAll(ctx, settings, nil)
-	}
-	bar := progressbar.NewOptions(len(settings),
-		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription("Running "+settings[0].Workload.Name),
-		progressbar.OptionSetWidth(30), progressbar.OptionShowCount(), progressbar.OptionSetRenderBlankState(true),
-		// Runs differ too much in length for a forecast.
-		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false))
-	// This erases the whole line, with the ^C that the terminal may have echoed.
-	defer fmt.Fprint(os.Stderr, "\r\x1b[2K")
-	return runAll(ctx, settings, func(sweep.Record) { _ = bar.Add(1) })
+	step, erase := showProgress("Running "+settings[0].Workload.Name, len(settings))
+	defer erase()
+	return runAll(ctx, settings, func(sweep.Record) { step() })
 }

@@ -102,7 +102,7 @@ func (p *Pool[T]) Get(c *hw.Context) *T {
 	return v
 }
 
-// Put gives records back. A batch takes the lock only once.
+// Put gives records back. A batch takes the lock only once, and its slice is overwritten.
 func (p *Pool[T]) Put(c *hw.Context, batch ...*T) {
 	if len(batch) > 0 {
 		c.Pin()

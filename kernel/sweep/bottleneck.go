@@ -47,7 +47,7 @@ func findBottleneck(r Record) Bottleneck {
 	case bus >= busFull && r.Share(cost) < 0.5:
 		return Bottleneck{ByBus, "bus", fmt.Sprintf("it is busy %.0f%% of the time", 100*min(bus, 1))}
 	case r.Share(cost) >= noticeable && 2*cost >= line:
-		return Bottleneck{ByLock, lock.Name, fmt.Sprintf("waiting for it takes %.0f%% of all CPU time%s", 100*r.Share(cost), use(r, lock))}
+		return Bottleneck{ByLock, lock.Name, fmt.Sprintf("waiting for it takes %.0f%% of all CPU time%s", 100*r.Share(cost), describeHolds(r, lock))}
 	case r.Share(line) >= noticeable:
 		return Bottleneck{ByLine, r.Memory.HottestLine, fmt.Sprintf("queueing for its cache line takes %.0f%% of all CPU time", 100*r.Share(line))}
 	case r.Share(r.Time.Idle) >= mostlyIdle:
@@ -68,8 +68,8 @@ func hottest(usage []lockstat.Usage, sleeps bool) (top lockstat.Usage) {
 	return top
 }
 
-// use says how a lock's time is spent, if it was in use all through the window.
-func use(r Record, lock lockstat.Usage) string {
+// describeHolds says how a lock's time is spent, if it was in use all through the window.
+func describeHolds(r Record, lock lockstat.Usage) string {
 	if len(r.Changes) > 0 {
 		return ""
 	}

@@ -23,9 +23,10 @@ func (r *runner) openWindow() window {
 	for _, watcher := range r.settings.Watchers {
 		watcher.Window(true)
 	}
-	r.m.HottestLine()
+	// What these two have gathered belongs to the warm-up.
+	r.m.TakeHottestLine()
 	r.job.TakeSamples()
-	return window{r.m.Now(), r.job.Ops(), r.m.Stats(), r.k.Scheduler().Stats(), r.registry().Read()}
+	return window{r.m.Now(), r.job.Ops(), r.m.Stats(), r.k.Scheduler().TakeStats(), r.registry().Read()}
 }
 
 // closeWindow puts what has happened since w into the record.
@@ -42,10 +43,10 @@ func (r *runner) closeWindow(w window) {
 	rec.Throughput = perMillion(rec.Ops, rec.Cycles)
 	rec.Time = Time{hardware.Cycles[hw.User], hardware.Cycles[hw.Kernel], hardware.Cycles[hw.Spin], hardware.Cycles[hw.Idle]}
 	rec.Memory = memoryOf(hardware)
-	if a, queued := r.m.HottestLine(); queued > 0 {
+	if a, queued := r.m.TakeHottestLine(); queued > 0 {
 		rec.Memory.HottestLine, rec.Memory.HottestQueued = r.m.NameOf(a), queued
 	}
-	rec.Sched, rec.IPIs = r.k.Scheduler().Stats().Since(w.sched), hardware.IPIs
+	rec.Sched, rec.IPIs = r.k.Scheduler().TakeStats().Since(w.sched), hardware.IPIs
 	rec.Locks, rec.Samples = r.registry().Since(w.locks), r.job.TakeSamples()
 	rec.Bottleneck = findBottleneck(*rec)
 }

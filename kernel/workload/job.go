@@ -66,7 +66,7 @@ func (j *Job) Param(name string) int {
 	return v
 }
 
-// First has a program run before all others, while only CPU 0 is up.
+// First has a program run before all others, while only CPU 0 is up. A job has one.
 func (j *Job) First(program func(u *kernel.User)) {
 	j.first = func(u *kernel.User) int {
 		program(u)
@@ -165,6 +165,14 @@ func (j *Job) Stop() { j.stopping = true }
 
 // Ops returns how many operations each CPU has finished since boot.
 func (j *Job) Ops() []int64 { return slices.Clone(j.ops) }
+
+// TotalOps is their sum.
+func (j *Job) TotalOps() (total int64) {
+	for _, n := range j.ops {
+		total += n
+	}
+	return total
+}
 
 // Refused returns how many requests the kernel has refused for lack of room.
 func (j *Job) Refused() int64 { return j.refused }

@@ -13,7 +13,7 @@ import (
 // that it reads under them, and would take another's writes for corruption.
 var ownNames = map[string][]string{
 	"mix": {"the users' files"}, "fs": {"the clerks' files"}, "pagecache": {"the cached files"}, "wakeup": {"the long files"},
-	"tty": {"the terminals"}, "route": {"the routes"}, "msgq": {"the System V keys"},
+	"tty": {"the terminals"}, "route": {"the routes"}, "msgq": {"the System V keys"}, "spin": {"the benchmark's counter"},
 	"server": {"the table's files"}, "oltp": {"the table's files", "the System V keys"},
 }
 
@@ -28,10 +28,20 @@ func (j *Job) Allows(w Workload) error {
 	return nil
 }
 
+// setUpLate is setUp on a kernel that may have no room left, for a subsystem or in memory.
+func setUpLate(k *kernel.Kernel, w Workload, params Values) (j *Job, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			j, err = nil, fmt.Errorf("%s cannot be set up: %v", w.Name, cause)
+		}
+	}()
+	return setUp(k, w, params)
+}
+
 // Launch starts a workload on a kernel that is already running, beside whatever
 // runs there. It is called between runs, and fails as [kernel.Kernel.Stopped] does.
 func Launch(k *kernel.Kernel, w Workload, params Values) (*Job, error) {
-	j, err := setUp(k, w, params)
+	j, err := setUpLate(k, w, params)
 	if err != nil {
 		return nil, err
 	}

@@ -157,15 +157,13 @@ func (s *script) copyPages(u *kernel.User) bool {
 
 func (s *script) readShared(u *kernel.User) bool {
 	i := s.Intn(sharedFiles)
-	fd, err := u.Open(sharedName(i), kernel.Read)
-	if !s.OK(u, err) {
-		return false
-	}
-	ok := s.whole(u, fileWords)(u.Read(fd, s.heap, fileWords))
-	if ok {
-		expectSeal(u, s.heap, fileWords, uint64(i), "what it has read from a shared file")
-	}
-	return s.OK(u, u.Close(fd)) && ok
+	return s.withFile(u, sharedName(i), kernel.Read, func(fd kernel.FD) bool {
+		ok := s.whole(u, fileWords)(u.Read(fd, s.heap, fileWords))
+		if ok {
+			expectSeal(u, s.heap, fileWords, uint64(i), "what it has read from a shared file")
+		}
+		return ok
+	})
 }
 
 func (s *script) writeOwn(u *kernel.User) bool {

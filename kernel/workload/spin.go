@@ -42,11 +42,7 @@ var spin = Workload{
 			}
 		})
 		j.AtEnd(func() error {
-			var ops int64
-			for _, n := range j.Ops() {
-				ops += n
-			}
-			if got := counter.Peek(j.Machine); int64(got) != ops {
+			if got, ops := counter.Peek(j.Machine), j.TotalOps(); int64(got) != ops {
 				return fmt.Errorf("counter: it was raised %d times, but holds %d", ops, got)
 			}
 			return nil

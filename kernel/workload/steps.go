@@ -81,10 +81,10 @@ func (j *Job) whole(u *kernel.User, n int) func(moved int, err error) bool {
 
 // mapPages maps n pages, trying again for as long as the workload runs.
 func (j *Job) mapPages(u *kernel.User, n int) (base hw.VirtualAddr, ok bool) {
-	for !ok && j.Running() {
-		va, err := u.Map(n)
-		base, ok = va, j.OK(u, err)
-	}
+	ok = j.retry(u, func() (err error) {
+		base, err = u.Map(n)
+		return err
+	})
 	return base, ok
 }
 

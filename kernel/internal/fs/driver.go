@@ -35,7 +35,7 @@ func (fs *FS) AddDriver(d Driver) DriverID {
 
 // AddDevice makes a unit of a driver the file /dev/name, before boot.
 func (fs *FS) AddDevice(name string, driver DriverID, unit int) {
-	fs.devices["/dev/"+name] = device{driver, unit}
+	fs.devices["dev/"+name] = device{driver, unit}
 }
 
 // OpenPair makes an object with two ends, such as a pipe, and opens both.

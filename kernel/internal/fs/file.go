@@ -1,6 +1,8 @@
 package fs
 
 import (
+	"strings"
+
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/cost"
 	"github.com/smplab/smplab/internal/freelist"
@@ -54,11 +56,15 @@ func (fs *FS) Open(c *hw.Context, d *Descriptors, path string, flags OpenFlags) 
 	}
 	fs.sub.Enter(c)
 	c.Compute(cost.Open)
-	object, isDevice := fs.devices[path]
+	object, isDevice := fs.devices[strings.TrimPrefix(path, "/")]
 	if fd = -1; !isDevice {
 		object.unit, err = fs.openInode(c, path, flags)
 	}
-	if err == nil {
+	switch {
+	case err != nil:
+	case flags&Truncate != 0 && !isDevice:
+		fd, err = fs.installEmptied(c, d, object, flags)
+	default:
 		fd, err = fs.install(c, d, object, flags)
 	}
 	fs.sub.Leave(c)
@@ -75,12 +81,21 @@ func (fs *FS) openInode(c *hw.Context, path string, flags OpenFlags) (int, error
 		fs.releaseInode(c, ip)
 		return 0, errno.WrongKind
 	}
-	if flags&Truncate != 0 {
+	return ip.Index(), nil
+}
+
+// installEmptied truncates last, so that an Open that fails loses no data.
+func (fs *FS) installEmptied(c *hw.Context, d *Descriptors, object device, flags OpenFlags) (FD, error) {
+	ip := fs.inodes.At(object.unit)
+	ip.refs.Hold(c) // another thread could close the descriptor at once
+	fd, err := fs.install(c, d, object, flags)
+	if err == nil {
 		ip.lock.Acquire(c)
 		fs.truncateLocked(c, ip)
 		ip.lock.Release(c)
 	}
-	return ip.Index(), nil
+	fs.releaseInode(c, ip)
+	return fd, err
 }
 
 // install gives an object an open file and a descriptor, or else closes it.
@@ -179,7 +194,7 @@ func (fs *FS) releaseFile(c *hw.Context, f *file) {
 }
 
 func (fs *FS) closeObject(c *hw.Context, object device, flags OpenFlags) {
-	if close := fs.drivers[object.driver].Close; close != nil {
-		close(c, object.unit, flags&Write != 0)
+	if release := fs.drivers[object.driver].Close; release != nil {
+		release(c, object.unit, flags&Write != 0)
 	}
 }

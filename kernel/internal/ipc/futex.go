@@ -36,21 +36,21 @@ type futexWaiter struct {
 
 func newFutexes(sub *locks.Subsystem, scheduler *sched.Scheduler, v *vm.VM) *Futexes {
 	m := sub.Scheme().Machine()
-	fs := &Futexes{sub, scheduler, v, hw.NewTable[futexBucket](m, "futex", 2*m.CPUs()+15), hw.NewTable[futexWaiter](m, "futexwaiter", scheduler.Slots())}
-	for i, b := range fs.buckets.All() {
+	table := &Futexes{sub, scheduler, v, hw.NewTable[futexBucket](m, "futex", 2*m.CPUs()+15), hw.NewTable[futexWaiter](m, "futexwaiter", scheduler.Slots())}
+	for i, b := range table.buckets.All() {
 		b.lock = sub.NewSimple(locks.Class{Name: "FUTEX", Guards: "a hash chain of threads that wait on futexes"}, i)
 	}
-	for i, w := range fs.waiters.All() {
-		w.woken = sub.Scheme().NewSemaphore(fs.waiters.NameOf(i)+".woken", 0)
+	for i, w := range table.waiters.All() {
+		w.woken = sub.Scheme().NewSemaphore(table.waiters.NameOf(i)+".woken", 0)
 	}
-	return fs
+	return table
 }
 
 // enter locks the bucket of a word, and returns a number that only that word has.
-func (fs *Futexes) enter(c *hw.Context, space *vm.Space, va hw.VirtualAddr) (b *futexBucket, word int) {
+func (table *Futexes) enter(c *hw.Context, space *vm.Space, va hw.VirtualAddr) (b *futexBucket, word int) {
 	word = space.Index()*vm.SpacePages*hw.PageWords + int(va)
-	b = fs.buckets.At(word % fs.buckets.Len())
-	fs.sub.Enter(c)
+	b = table.buckets.At(word % table.buckets.Len())
+	table.sub.Enter(c)
 	c.Compute(cost.Futex)
 	b.lock.Acquire(c)
 	return b, word
@@ -60,17 +60,17 @@ func inSpace(va hw.VirtualAddr) bool { return va >= 0 && va.Page() < vm.SpacePag
 
 // Wait sleeps until a Wake, if the word at va still holds expected. A waker
 // changes the word first and then takes the same lock, so it is never missed.
-func (fs *Futexes) Wait(c *hw.Context, space *vm.Space, va hw.VirtualAddr, expected uint64) error {
+func (table *Futexes) Wait(c *hw.Context, space *vm.Space, va hw.VirtualAddr, expected uint64) error {
 	if !inSpace(va) {
 		return vm.ErrBadAddress
 	}
-	b, word := fs.enter(c, space, va)
+	b, word := table.enter(c, space, va)
 	var found uint64
-	err := fs.vm.Try(c, func() { c.Racy(func() { found = c.LoadVirtual(va) }) })
+	err := table.vm.Try(c, func() { c.Racy(func() { found = c.LoadVirtual(va) }) })
 	if err == nil && found != expected {
 		err = errno.Again
 	}
-	me := fs.waiters.At(fs.sched.Slot(c))
+	me := table.waiters.At(table.sched.Slot(c))
 	if err == nil {
 		end := b.head
 		for w := end.Load(c); w != nil; w = end.Load(c) {
@@ -81,7 +81,7 @@ func (fs *Futexes) Wait(c *hw.Context, space *vm.Space, va hw.VirtualAddr, expec
 		end.Store(c, me)
 	}
 	b.lock.Release(c)
-	fs.sub.Leave(c)
+	table.sub.Leave(c)
 	if err == nil {
 		me.woken.Down(c)
 	}
@@ -89,11 +89,11 @@ func (fs *Futexes) Wait(c *hw.Context, space *vm.Space, va hw.VirtualAddr, expec
 }
 
 // Wake wakes up to n threads that wait on the word at va, and returns how many.
-func (fs *Futexes) Wake(c *hw.Context, space *vm.Space, va hw.VirtualAddr, n int) (woken int, err error) {
+func (table *Futexes) Wake(c *hw.Context, space *vm.Space, va hw.VirtualAddr, n int) (woken int, err error) {
 	if !inSpace(va) {
 		return 0, vm.ErrBadAddress
 	}
-	b, word := fs.enter(c, space, va)
+	b, word := table.enter(c, space, va)
 	for at := b.head; woken < n; {
 		w := at.Load(c)
 		if w == nil {
@@ -108,19 +108,19 @@ func (fs *Futexes) Wake(c *hw.Context, space *vm.Space, va hw.VirtualAddr, n int
 		woken++
 	}
 	b.lock.Release(c)
-	fs.sub.Leave(c)
+	table.sub.Leave(c)
 	return woken, nil
 }
 
-func (fs *Futexes) audit(r *audit.Report) {
-	waiting := audit.NewCensus(r, func(w *futexWaiter) string { return fs.waiters.NameOf(w.Index()) })
-	for _, b := range fs.buckets.All() {
+func (table *Futexes) audit(r *audit.Report) {
+	waiting := audit.NewCensus(r, func(w *futexWaiter) string { return table.waiters.NameOf(w.Index()) })
+	for _, b := range table.buckets.All() {
 		if r.Skips(b.lock.Stat()) {
 			continue
 		}
 		for w := range waiting.Walk(b.head, func(w *futexWaiter) hw.Ref[futexWaiter] { return w.next }) {
 			if r.Quiet {
-				r.Problem(b.head.Addr(), "%s waits, though no thread is left", fs.waiters.NameOf(w.Index()))
+				r.Problem(b.head.Addr(), "%s waits, though no thread is left", table.waiters.NameOf(w.Index()))
 			}
 		}
 	}

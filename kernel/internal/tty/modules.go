@@ -3,8 +3,8 @@ package tty
 import "github.com/smplab/smplab/hw"
 
 const (
-	// Erase takes back the last character of a line that is being typed.
-	Erase = '\b'
+	// erase takes back the last character of a line that is being typed.
+	erase = '\b'
 	// MaxLine is the length at which a line ends even without a newline.
 	MaxLine = 256
 
@@ -31,7 +31,7 @@ func (d *discipline) put(c *hw.Context, way direction, text hw.Block) {
 	start, end := d.lineStart.Load(c), d.end.Load(c)
 	for i := range text.Len() {
 		char := text.At(i).Load(c)
-		if char == Erase {
+		if char == erase {
 			end = max(end-1, start)
 			continue
 		}

@@ -1,0 +1,100 @@
+package sweep
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/kernel"
+	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/locks"
+)
+
+// Boot builds the machine of a run, for a caller that drives and closes it itself.
+// It ignores the window, the changes and the observers.
+func Boot(s Settings) (*workload.Job, error) {
+	r, err := boot(s)
+	if err != nil {
+		return nil, err
+	}
+	return r.job, nil
+}
+
+// Check returns the error that [Run] would give for wrong settings.
+func (s Settings) Check() error {
+	r, err := boot(s)
+	if err == nil {
+		r.m.Close()
+	}
+	return err
+}
+
+// patience is how long the machine may go without finishing anything. With
+// test-and-set under the big lock, one system call can wait for every CPU.
+func patience(cpus int) hw.Cycles { return hw.DefaultPatience + 500_000*hw.Cycles(cpus) }
+
+func boot(given Settings) (*runner, error) {
+	s := given.withDefaults()
+	if s.Cycles < MinCycles || s.Cycles > MaxCycles {
+		return nil, fmt.Errorf("the window is %d cycles, but must be from %d to %d", s.Cycles, MinCycles, MaxCycles)
+	}
+	params, err := s.Workload.Resolve(s.Params)
+	if err != nil {
+		return nil, err
+	}
+	config := hw.Config{CPUs: s.CPUs, Machine: s.Machine, Model: s.Memory, Seed: s.Seed, Patience: patience(s.CPUs)}
+	if s.Chooser != nil {
+		config.Chooser = s.Chooser()
+	} else if s.Hostile {
+		config.Chooser = hw.Hostile(s.Seed)
+	}
+	r := &runner{given: given, settings: s}
+	if r.m, err = hw.New(config); err != nil {
+		return nil, err
+	}
+	limits := s.Limits
+	if limits.Users == 0 && s.Workload.Load != nil {
+		limits.Users = min(max(s.Workload.Load(params), 2)*s.CPUs, kernel.MaxUsers)
+	}
+	if r.k, err = kernel.New(r.m, kernel.Config{
+		OS: s.OS, Locking: s.Locking, Spin: s.Spin, Policy: s.Sched, Options: s.Options, Limits: limits, Parts: s.Parts,
+	}); err != nil {
+		return nil, err
+	}
+	if r.job, err = workload.Start(r.k, s.Workload, params); err != nil {
+		return nil, err
+	}
+	r.record = Record{Schema: Schema, Changes: []Changed{}, Faults: []Fault{}, Config: Config{
+		Workload: s.Workload.Name, CPUs: s.CPUs, Locking: s.Locking.Level, Spinlock: s.Spin.Name, Sched: s.Sched,
+		OS: s.OS, Memory: s.Memory, Machine: s.Machine.Name, Seed: s.Seed,
+		Subsys: map[string]locks.Level{}, Kernel: r.k.Config().Options, Params: params, Hostile: s.Hostile, ClockMHz: s.Machine.ClockMHz,
+	}}
+	maps.Copy(r.record.Config.Subsys, s.Locking.Except)
+	if s.DropLock != "" {
+		if err := r.registry().Drop(s.DropLock); err != nil {
+			return nil, err
+		}
+	}
+	for _, class := range slices.Sorted(maps.Keys(s.Stretch)) {
+		if err := r.registry().Stretch(class, s.Stretch[class]); err != nil {
+			return nil, err
+		}
+	}
+	return r, r.checkLocking()
+}
+
+func (r *runner) checkLocking() error {
+	var last hw.Cycles
+	for _, change := range r.settings.Changes {
+		if change.At < last || change.At >= r.settings.Cycles {
+			return fmt.Errorf("a change of locking at cycle %d must lie from %d to %d: in the window, and after the one before",
+				change.At, last, r.settings.Cycles-1)
+		}
+		if err := r.k.CheckLocking(change.Locking); err != nil {
+			return err
+		}
+		last = change.At
+	}
+	return r.k.CheckLocking(r.settings.Locking)
+}
