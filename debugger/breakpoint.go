@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // An eventKind is what a breakpoint waits for.
@@ -150,7 +151,7 @@ func (s *Session) deleteBreakpoint(_ context.Context, args []string) error {
 	if len(args) > 0 && len(s.breakpoints) == before {
 		return fmt.Errorf("there is no breakpoint %q; breakpoints lists them", args[0])
 	}
-	s.printf("Deleted %s.\n", counted(before-len(s.breakpoints), "breakpoint"))
+	s.printf("Deleted %s.\n", show.Counted(before-len(s.breakpoints), "breakpoint"))
 	return nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/flagvalue"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
 )
@@ -40,7 +41,7 @@ func (s *Session) change(c command, args []string) error {
 		return cmp.Or(s.rewind(context.Background(), from, nil), fmt.Errorf("%w; nothing has changed", err))
 	}
 	if dropped := len(s.inputs) - from.inputs; dropped > 0 {
-		s.printf("(drops %s that lay ahead)\n", counted(dropped, "recorded input"))
+		s.printf("(drops %s that lay ahead)\n", show.Counted(dropped, "recorded input"))
 	}
 	s.branch(from)
 	s.record(input)
@@ -50,9 +51,9 @@ func (s *Session) change(c command, args []string) error {
 	case s.rig.ended:
 		s.tellEnd()
 	case took > 0:
-		s.printf("cycle %s: %s (that took %s cycles)\n", count(s.rig.m.Now()), note, count(took))
+		s.printf("cycle %s: %s (that took %s cycles)\n", show.Count(s.rig.m.Now()), note, show.Count(took))
 	default:
-		s.printf("cycle %s: %s\n", count(s.rig.m.Now()), note)
+		s.printf("cycle %s: %s\n", show.Count(s.rig.m.Now()), note)
 	}
 	return nil
 }
@@ -80,11 +81,11 @@ func (s *Session) listInputs(context.Context, []string) error {
 	}
 	var rows [][]string
 	for i, input := range s.inputs {
-		if rows = append(rows, []string{"cycle", count(input.Cycle), input.Command, ""}); i >= s.rig.applied {
+		if rows = append(rows, []string{"cycle", show.Count(input.Cycle), input.Command, ""}); i >= s.rig.applied {
 			rows[i][3] = "(ahead)"
 		}
 	}
-	s.printf("%s", table(rows, "lrll"))
+	s.printf("%s", show.Table(rows, "lrll"))
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/sched"
 )
 
@@ -92,7 +93,7 @@ func (s *Session) listCPUs(context.Context, []string) error {
 		}
 		rows = append(rows, row)
 	}
-	s.printf("%s", table(rows, "lrlll"))
+	s.printf("%s", show.Table(rows, "lrlll"))
 	return nil
 }
 
@@ -108,7 +109,7 @@ func (s *Session) showCPU(_ context.Context, args []string) error {
 		}
 	}
 	state := r.m.CPUState(s.cpu)
-	s.printf("cpu %d is %s, after %s\n", s.cpu, r.doing(s.cpu), counted(state.Accesses, "operation"))
+	s.printf("cpu %d is %s, after %s\n", s.cpu, r.doing(s.cpu), show.Counted(state.Accesses, "operation"))
 	c := state.Context
 	if c == nil {
 		return nil
@@ -156,10 +157,10 @@ func (s *Session) listThreads(context.Context, []string) error {
 		rows = append(rows, []string{fmt.Sprint(t.Slot), t.Context.Name(), priorityName(t.Priority), state, s.whereIs(t.Context)})
 	}
 	if len(rows) == 1 {
-		s.printf("There are no threads at cycle %s.\n", count(r.m.Now()))
+		s.printf("There are no threads at cycle %s.\n", show.Count(r.m.Now()))
 		return nil
 	}
-	s.printf("%s", table(rows, "rllll"))
+	s.printf("%s", show.Table(rows, "rllll"))
 	return nil
 }
 
@@ -192,7 +193,7 @@ func (s *Session) listRunQueues(context.Context, []string) error {
 	if len(rows) == 0 {
 		s.printf("All run queues are empty.\n")
 	}
-	s.printf("%s", table(rows, "lll"))
+	s.printf("%s", show.Table(rows, "lll"))
 	return nil
 }
 
@@ -217,7 +218,7 @@ func (s *Session) audit(context.Context, []string) error {
 		s.printf("The audit cannot see buffered stores, so these may be updates on their way.\n")
 	default:
 		s.failed = true
-		s.printf("The audit fails: %s.\n", counted(len(found.Problems), "problem"))
+		s.printf("The audit fails: %s.\n", show.Counted(len(found.Problems), "problem"))
 	}
 	if len(found.Skipped) > 0 {
 		s.printf("Skipped, since it is locked now: the data of %s\n", someOf(found.Skipped))

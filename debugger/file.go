@@ -8,6 +8,7 @@ import (
 
 	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // savedHere is the last input of a file, and says where its run had got to.
@@ -43,7 +44,7 @@ func (s *Session) Open(ctx context.Context, out io.Writer) error {
 }
 
 func describeRun(file replay.File) string {
-	hardware := fmt.Sprintf("on %s, memory %s", counted(file.CPUs, "CPU"), file.Memory)
+	hardware := fmt.Sprintf("on %s, memory %s", show.Counted(file.CPUs, "CPU"), file.Memory)
 	switch {
 	case file.Workload != nil:
 		return fmt.Sprintf("%s %s, locking %s, spin lock %s.", file.Workload.Name, hardware, file.Workload.Locking, file.Spinlock)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/locks"
 	"github.com/smplab/smplab/lockstat"
 )
@@ -61,7 +62,7 @@ func (s *Session) listLocks(_ context.Context, args []string) error {
 		}
 	}
 	if len(inUse) == 0 {
-		s.printf("None is held or wanted at cycle %s.\n", count(r.m.Now()))
+		s.printf("None is held or wanted at cycle %s.\n", show.Count(r.m.Now()))
 	}
 	slices.SortFunc(inUse, func(a, b *lockstat.Lock) int {
 		return cmp.Or(len(claims[b])-len(claims[a]), strings.Compare(a.String(), b.String()))
@@ -82,7 +83,7 @@ func (s *Session) printLock(l *lockstat.Lock, claims []lockstat.Claim) {
 		if claim.Mode == lockstat.Shared {
 			who += ", to read"
 		}
-		row := []string{"  held by", who, "for", count(max(s.rig.m.Now()-claim.Since, 0)), "cycles", claim.Site.String()}
+		row := []string{"  held by", who, "for", show.Count(max(s.rig.m.Now()-claim.Since, 0)), "cycles", claim.Site.String()}
 		if claim.Waiting {
 			row[0] = "  wanted by"
 			waiters = append(waiters, row)
@@ -93,7 +94,7 @@ func (s *Session) printLock(l *lockstat.Lock, claims []lockstat.Claim) {
 			note = "  (not really taken at this level)"
 		}
 	}
-	s.printf("%s%s\n%s", l, note, table(append(holders, waiters...), "lllrll"))
+	s.printf("%s%s\n%s", l, note, show.Table(append(holders, waiters...), "lllrll"))
 	if queue := s.rig.scheme.Queue(l); len(queue) > 0 {
 		s.printf("  queue: %s\n", drawQueue(queue))
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/lockstat"
 	"github.com/smplab/smplab/lockstat/view"
 )
@@ -72,14 +73,14 @@ func (s *Session) lockstat(ctx context.Context, args []string) (err error) {
 	}
 	if name == "reset" {
 		s.counted.from, s.counted.locks = r.position(), r.registry().Read()
-		s.printf("lockstat counts from cycle %s.\n", count(r.m.Now()))
+		s.printf("lockstat counts from cycle %s.\n", show.Count(r.m.Now()))
 		return nil
 	}
 	from, earlier := s.counted.from, s.counted.locks
 	if r.position().before(from) {
 		from, earlier = position{}, nil
 	}
-	s.printf("From cycle %s to %s:\n", count(from.cycle), count(r.m.Now()))
+	s.printf("From cycle %s to %s:\n", show.Count(from.cycle), show.Count(r.m.Now()))
 	if name == "aix" {
 		s.printAIX(r.registry().Since(earlier), r.m.Now()-from.cycle, cmp.Or(rows, 10))
 		return nil
@@ -100,10 +101,10 @@ func (s *Session) printAIX(usage []lockstat.Usage, cycles hw.Cycles, rows int) {
 	cells := [][]string{{"Subsys", "Name", "Ocn", "Ref/s", "%Ref", "%Block", "%Sleep"}}
 	seconds := float64(cycles) / 1e6 / float64(r.m.Spec().ClockMHz)
 	for _, row := range lockstat.AIXReport(usage, seconds)[:min(rows, len(usage))] {
-		cells = append(cells, []string{row.Subsys, row.Name, fmt.Sprint(row.Ocn), count(int64(math.Round(row.RefPerSec))),
+		cells = append(cells, []string{row.Subsys, row.Name, fmt.Sprint(row.Ocn), show.Rounded(row.RefPerSec),
 			fmt.Sprintf("%.2f", row.Ref), fmt.Sprintf("%.2f", row.Block), fmt.Sprintf("%.2f", row.Sleep)})
 	}
-	s.printf("%s", table(cells, "llrrrrr"))
+	s.printf("%s", show.Table(cells, "llrrrrr"))
 	longest := usage[0]
 	for _, u := range usage {
 		if u.Wait > longest.Wait {

@@ -10,6 +10,7 @@ import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/memsys"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // This file is the commands that look at memory, the caches and the MMU.
@@ -58,7 +59,7 @@ func (s *Session) print(_ context.Context, args []string) error {
 	for _, a := range addresses[:min(len(addresses), maxPrinted)] {
 		rows = append(rows, []string{r.m.NameOf(a), r.m.Format(a, r.peek(a)) + buffered[a]})
 	}
-	if s.printf("%s", table(rows, "ll")); len(addresses) > maxPrinted {
+	if s.printf("%s", show.Table(rows, "ll")); len(addresses) > maxPrinted {
 		s.printf("It goes on at %s; name a part of it.\n", r.m.NameOf(addresses[maxPrinted]))
 	}
 	return nil
@@ -134,7 +135,7 @@ func (s *Session) listBuffers(context.Context, []string) error {
 	}
 	switch {
 	case len(rows) > 0:
-		s.printf("%s", table(rows, "lll"))
+		s.printf("%s", show.Table(rows, "lll"))
 	case s.config.File.Memory == spec.SC:
 		s.printf("Under the memory model sc nothing is buffered; try --memory tso or weak.\n")
 	default:
@@ -173,12 +174,12 @@ func (s *Session) listMessages(ctx context.Context, args []string) (err error) {
 				if e.CPU == memsys.Memory {
 					from = "memory"
 				}
-				rows = append(rows, []string{count(e.At), from, e.Move.Message.String(), twin.m.NameOf(e.Addr)})
+				rows = append(rows, []string{show.Count(e.At), from, e.Move.Message.String(), twin.m.NameOf(e.Addr)})
 			}
 			if len(last) == 0 {
-				s.printf("There was no such message in the last %s cycles.\n", count(min(busMemory, twin.m.Now())))
+				s.printf("There was no such message in the last %s cycles.\n", show.Count(min(busMemory, twin.m.Now())))
 			} else {
-				s.printf("%s", table(rows, "rlll"))
+				s.printf("%s", show.Table(rows, "rlll"))
 			}
 		}
 	})
@@ -220,7 +221,7 @@ func (s *Session) showTLB(_ context.Context, args []string) (err error) {
 	if len(rows) == 1 {
 		s.printf("The TLB of cpu %d is empty.\n", cpu)
 	} else {
-		s.printf("%s", table(rows, "rlll"))
+		s.printf("%s", show.Table(rows, "rlll"))
 	}
 	return nil
 }
@@ -243,8 +244,8 @@ func (s *Session) showPageTable(_ context.Context, args []string) (err error) {
 			rows = append(rows, r.describePTE(page, pte))
 		}
 	}
-	if s.printf("%s, of %s, maps %s\n", r.m.NameOf(pageTable.Addr()), describeContext(c), counted(len(rows)-1, "page")); len(rows) > 1 {
-		s.printf("%s", table(rows, "rll"))
+	if s.printf("%s, of %s, maps %s\n", r.m.NameOf(pageTable.Addr()), describeContext(c), show.Counted(len(rows)-1, "page")); len(rows) > 1 {
+		s.printf("%s", show.Table(rows, "rll"))
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -77,9 +78,9 @@ func (s *Session) run(ctx context.Context, to position, finish bool) error {
 			return 100 * float64(max(spent[mode], 0)) / float64(cycles) / float64(r.m.CPUs())
 		}
 		s.printf("cycle %s: %s ops per million cycles; user %.0f%%, kernel %.0f%%, spin %.0f%%, idle %.0f%%\n",
-			count(r.m.Now()), count((r.ops()-startOps)*1e6/int64(cycles)), share(hw.User), share(hw.Kernel), share(hw.Spin), share(hw.Idle))
+			show.Count(r.m.Now()), show.Count((r.ops()-startOps)*1e6/int64(cycles)), share(hw.User), share(hw.Kernel), share(hw.Spin), share(hw.Idle))
 	case !s.stopped:
-		s.printf("cycle %s\n", count(r.m.Now()))
+		s.printf("cycle %s\n", show.Count(r.m.Now()))
 	}
 	return nil
 }
@@ -100,7 +101,7 @@ func (s *Session) tellFindings(known int) error {
 	for _, f := range findings[min(known, len(findings)):] {
 		s.printf("%s\n", f.Error())
 	}
-	s.printf("Stopped at cycle %s. The run can go on.\n", count(s.rig.m.Now()))
+	s.printf("Stopped at cycle %s. The run can go on.\n", show.Count(s.rig.m.Now()))
 	return nil
 }
 
@@ -108,7 +109,7 @@ func (s *Session) tellFindings(known int) error {
 func (s *Session) tellEnd() {
 	r := s.rig
 	if len(r.faults) == 0 {
-		s.printf("The run has ended at cycle %s, with no fault.\n", count(r.m.Now()))
+		s.printf("The run has ended at cycle %s, with no fault.\n", show.Count(r.m.Now()))
 		return
 	}
 	s.failed = true
@@ -124,7 +125,7 @@ func (s *Session) tellEnd() {
 
 func (s *Session) tellIfEnded() bool {
 	if s.rig.ended {
-		s.printf("The run has ended, at cycle %s. Go back with back, reverse-continue or goto.\n", count(s.rig.m.Now()))
+		s.printf("The run has ended, at cycle %s. Go back with back, reverse-continue or goto.\n", show.Count(s.rig.m.Now()))
 	}
 	return s.rig.ended
 }
@@ -158,9 +159,9 @@ func (s *Session) goTo(ctx context.Context, args []string) error {
 	case s.rig.ended:
 		s.tellEnd()
 	case now > cycle:
-		s.printf("cycle %s, at the end of a change of the kernel, which cannot stop halfway\n", count(now))
+		s.printf("cycle %s, at the end of a change of the kernel, which cannot stop halfway\n", show.Count(now))
 	default:
-		s.printf("cycle %s\n", count(now))
+		s.printf("cycle %s\n", show.Count(now))
 	}
 	return nil
 }
@@ -189,7 +190,7 @@ func (s *Session) nextLockEvent(ctx context.Context, _ []string) error {
 	case s.rig.ended:
 		s.tellEnd()
 	case err == nil && len(t.hits) == 0:
-		s.printf("cycle %s: cpu %d has had no lock event for %s cycles\n", count(s.rig.m.Now()), s.cpu, count(patience))
+		s.printf("cycle %s: cpu %d has had no lock event for %s cycles\n", show.Count(s.rig.m.Now()), s.cpu, show.Count(patience))
 	}
 	return err
 }
@@ -216,7 +217,7 @@ func (s *Session) reverseContinue(ctx context.Context, _ []string) error {
 	case err != nil:
 		return err
 	case len(last) == 0:
-		s.printf("No breakpoint was hit before cycle %s, so the machine stays there.\n", count(here.cycle))
+		s.printf("No breakpoint was hit before cycle %s, so the machine stays there.\n", show.Count(here.cycle))
 		return nil
 	}
 	if err := s.rewind(ctx, last[0].after, nil); err != nil {

@@ -20,6 +20,7 @@ import (
 
 	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/debugger/replay"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/lockstat"
@@ -131,7 +132,7 @@ func (s *Session) tellInterrupt(ctx context.Context, err error) error {
 		return err
 	}
 	s.stopped = true
-	s.printf("Interrupted at cycle %s.\n", count(s.rig.m.Now()))
+	s.printf("Interrupted at cycle %s.\n", show.Count(s.rig.m.Now()))
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // A stack is return addresses, innermost first.
@@ -83,7 +84,7 @@ func (s *Session) printStack(f focus) {
 	if len(rows) == 0 {
 		rows = [][]string{{"  no stack: it has not started, or has ended"}}
 	}
-	s.printf("%s:\n%s", f.title, table(rows, "lll"))
+	s.printf("%s:\n%s", f.title, show.Table(rows, "lll"))
 }
 
 // printSource shows the line of a stack that is most worth reading.

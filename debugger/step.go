@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // This file is the commands that move by operations of one CPU. An operation is
@@ -52,7 +53,7 @@ func (s *Session) trace(cpu int, n int64, issuing stack) *tracer {
 		if e.Kind == hw.UsedRegister {
 			e.Began, issuing = e.At, callers()
 		}
-		where := focus{fmt.Sprintf("cpu %d, in %s, at its operation %s", cpu, e.Context.Name(), count(made)), issuing}
+		where := focus{fmt.Sprintf("cpu %d, in %s, at its operation %s", cpu, e.Context.Name(), show.Count(made)), issuing}
 		s.trail.put(cpu, made, operation{where, e.Began, describeAccess(r.m, e), r.after(e.Began), r.leapFrom})
 		if made == t.stopAt && r.leapFrom == nil {
 			r.m.StopSoon(e.Began)
@@ -122,14 +123,14 @@ func (s *Session) step(ctx context.Context, args []string) error {
 
 	first := max(from+1, s.cursor-maxShown+1)
 	if first > from+1 {
-		s.printf("(%s left out)\n", counted(first-from-1, "operation"))
+		s.printf("(%s left out)\n", show.Counted(first-from-1, "operation"))
 	}
 	s.printOperations(first, s.cursor, 1, "")
 	switch {
 	case s.rig.ended:
 		s.tellEnd()
 	case err == nil && s.cursor < goal:
-		s.printf("cycle %s: cpu %d makes no operation now; it is %s\n", count(s.rig.m.Now()), cpu, s.rig.doing(cpu))
+		s.printf("cycle %s: cpu %d makes no operation now; it is %s\n", show.Count(s.rig.m.Now()), cpu, s.rig.doing(cpu))
 	case err == nil:
 		s.tellCursor()
 	}
@@ -179,11 +180,11 @@ func (s *Session) back(ctx context.Context, args []string) error {
 		}
 	}
 	if last < from {
-		s.printf("(undoes %s; step goes through them again)\n", counted(from-last, "operation"))
+		s.printf("(undoes %s; step goes through them again)\n", show.Counted(from-last, "operation"))
 	}
 	s.printOperations(last, goal+1, -1, "undoes: ")
 	if goal == 0 {
-		s.printf("cycle %s: cpu %d has made no operation yet\n", count(s.rig.m.Now()), cpu)
+		s.printf("cycle %s: cpu %d has made no operation yet\n", show.Count(s.rig.m.Now()), cpu)
 		return nil
 	}
 	s.printOperations(goal, goal, 1, "")
@@ -195,7 +196,7 @@ func (s *Session) backBeforeLeap(ctx context.Context, from position) error {
 	if err := s.rewind(ctx, from, nil); err != nil {
 		return err
 	}
-	s.printf("cycle %s, just before a change of the kernel or its last audit, which cannot stop halfway\n", count(from.cycle))
+	s.printf("cycle %s, just before a change of the kernel or its last audit, which cannot stop halfway\n", show.Count(from.cycle))
 	return nil
 }
 
@@ -235,10 +236,10 @@ func (s *Session) printOperations(first, last, by int64, verb string) {
 	var rows [][]string
 	for n := first; (last-n)*by >= 0; n += by {
 		if op, known := s.trail.get(s.cpu, n); known {
-			rows = append(rows, []string{count(op.began), fmt.Sprintf("%scpu %d %s", verb, s.cpu, op.what), s.sources.innermost(op.stack).place()})
+			rows = append(rows, []string{show.Count(op.began), fmt.Sprintf("%scpu %d %s", verb, s.cpu, op.what), s.sources.innermost(op.stack).place()})
 		}
 	}
-	s.printf("%s", table(rows, "rll"))
+	s.printf("%s", show.Table(rows, "rll"))
 }
 
 // tellCursor shows the source of the operation at the cursor, and how far the machine is past it.
@@ -247,6 +248,6 @@ func (s *Session) tellCursor() {
 		s.printSource(s.focus.stack)
 	}
 	if ahead := s.rig.m.Accesses(s.cpu) - s.cursor; ahead > 0 {
-		s.printf("(cpu %d has run ahead: memory also shows its next %s)\n", s.cpu, counted(ahead, "operation"))
+		s.printf("(cpu %d has run ahead: memory also shows its next %s)\n", s.cpu, show.Counted(ahead, "operation"))
 	}
 }

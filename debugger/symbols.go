@@ -11,6 +11,7 @@ import (
 
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // A span is some words of memory, and their name.
@@ -130,12 +131,12 @@ func (s *Session) listSymbols(_ context.Context, args []string) error {
 		if symbol.Stride > 0 {
 			name += fmt.Sprintf("[%d]", bytes/symbol.Stride)
 		}
-		rows = append(rows, []string{name, fmt.Sprintf("%#x", symbol.Start), count(bytes)})
+		rows = append(rows, []string{name, fmt.Sprintf("%#x", symbol.Start), show.Count(bytes)})
 	}
 	if len(rows) == 1 {
 		s.printf("There is no such name.\n")
 		return nil
 	}
-	s.printf("%s", table(rows, "lrr"))
+	s.printf("%s", show.Table(rows, "lrr"))
 	return nil
 }

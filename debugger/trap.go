@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/lockstat"
 )
@@ -109,7 +110,7 @@ func (t *trap) hit(b *breakpoint, e hw.Event, at hw.Cycles, what string, st stac
 	}
 	t.onHit(hit{
 		focus: focus{fmt.Sprintf("%s as it %s", who, what), st},
-		text:  fmt.Sprintf("%s %s: %s %s", title, count(at), who, what),
+		text:  fmt.Sprintf("%s %s: %s %s", title, show.Count(at), who, what),
 		cpu:   e.CPU, operations: t.rig.m.Accesses(e.CPU), after: t.rig.after(at),
 	})
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/smplab/smplab/internal/lockview"
 	"github.com/smplab/smplab/internal/outfile"
 	"github.com/smplab/smplab/internal/profile"
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/lockstat/trace"
@@ -131,7 +131,7 @@ func (r *recorder) commit(cmd *cobra.Command) error {
 	}
 	if at, cut := r.tracer.Cut(); cut {
 		fmt.Fprintf(cmd.ErrOrStderr(), "smplab: note: the trace reached its limit of %s bytes, and ends %s cycles into the window. "+
-			"Choose a stretch with --trace-cycles, or raise --trace-limit.\n", report.Count(int(r.limit)), report.Count(int(at-r.start)))
+			"Choose a stretch with --trace-cycles, or raise --trace-limit.\n", show.Count(r.limit), show.Count(at-r.start))
 	}
 	return nil
 }

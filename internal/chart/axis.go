@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // An Axis says what a direction of a chart shows.
@@ -44,7 +44,7 @@ func tick(v float64) plot.Tick {
 	case size >= 1e6 && math.Mod(size, 1e5) == 0:
 		return plot.Tick{Value: v, Label: strconv.FormatFloat(v/1e6, 'f', -1, 64) + "M"}
 	case size >= 1000:
-		return plot.Tick{Value: v, Label: report.Count(int(math.Round(v)))}
+		return plot.Tick{Value: v, Label: show.Rounded(v)}
 	}
 	return plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 4, 64)}
 }
@@ -60,7 +60,7 @@ func spanRound(a *plot.Axis, low, high float64, log bool) {
 		value = func(n float64) float64 { return math.Exp2(n * step) }
 	} else {
 		low, high = min(low, 0), max(high, 0)
-		step = roundStep((high - low) / 7)
+		step = show.TickStep((high - low) / 7)
 	}
 	// A point that is a little past a tick gets no further one.
 	const little = 0.25
@@ -71,20 +71,6 @@ func spanRound(a *plot.Axis, low, high float64, log bool) {
 		ticks = append(ticks, tick(value(n)))
 	}
 	a.Min, a.Max, a.Tick.Marker = value(min(first, low/step)), value(max(last, high/step)), ticks
-}
-
-// roundStep returns 1, 2 or 5 times a power of ten, and no less than least.
-func roundStep(least float64) float64 {
-	if least < 1e-100 {
-		return 1
-	}
-	power := math.Pow(10, math.Floor(math.Log10(least)))
-	for _, times := range []float64{1, 2, 5} {
-		if times*power >= least {
-			return times * power
-		}
-	}
-	return 10 * power
 }
 
 // spanValues makes an axis of about this length hold the values, with a tick at

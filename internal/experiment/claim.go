@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // A claim is a sentence, and the number that decides it.
@@ -44,7 +44,7 @@ func within(percent, of float64) bound {
 
 func exact(n float64) string {
 	if n == math.Trunc(n) {
-		return report.Count(int(n))
+		return show.Count(int(n))
 	}
 	return fmt.Sprint(n)
 }

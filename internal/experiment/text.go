@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // Text returns the result for a reader: what was published, what was measured,
@@ -49,17 +50,17 @@ func (r Result) seriesOf(m measure) []string {
 func (r Result) table(m measure) string {
 	rows := [][]string{append([]string{r.experiment.axis.name}, r.seriesOf(m)...)}
 	for _, x := range r.grid.axis {
-		row := []string{report.Count(x)}
+		row := []string{show.Count(x)}
 		for _, series := range r.seriesOf(m) {
 			cell := "-"
 			if n := m.of(r.grid.at(series, x)); finite(n) {
-				cell = report.Figure(n)
+				cell = show.Figure(n)
 			}
 			row = append(row, cell)
 		}
 		rows = append(rows, row)
 	}
-	return m.name + "\n" + report.Table(rows)
+	return m.name + "\n" + show.Table(rows, "")
 }
 
 func (r Result) chart(m measure, colour bool) string {
@@ -76,9 +77,9 @@ func verdicts(list []Verdict, yes, no, expected string) string {
 			word = yes
 		}
 		if v.Measured != nil {
-			measured = report.Figure(*v.Measured)
+			measured = show.Figure(*v.Measured)
 		}
-		b.WriteString(report.Wrap(v.Claim, fmt.Sprintf("  %-*s  ", len(no), word), indent))
+		b.WriteString(show.Wrap(v.Claim, fmt.Sprintf("  %-*s  ", len(no), word), indent))
 		b.WriteString(indented(indent+"  ", fmt.Sprintf("%s: %s (%s %s)", v.Quantity, measured, expected, v.Expected)))
 		if v.Reason != "" {
 			b.WriteString(indented(indent, v.Reason))
@@ -89,4 +90,4 @@ func verdicts(list []Verdict, yes, no, expected string) string {
 
 func section(title, text string) string { return title + "\n" + indented("  ", text) }
 
-func indented(indent, text string) string { return report.Wrap(text, indent, indent) }
+func indented(indent, text string) string { return show.Wrap(text, indent, indent) }

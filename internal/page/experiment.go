@@ -8,6 +8,7 @@ import (
 	"github.com/smplab/smplab/internal/chart"
 	"github.com/smplab/smplab/internal/experiment"
 	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -31,7 +32,7 @@ func Experiment(r experiment.Result, lines Timelines) Page {
 		if len(all) == 0 || all[len(all)-1].name != run.Series {
 			all = append(all, series{name: run.Series})
 		}
-		p := point{run.Record, o.Axis + " " + count(run.X)}
+		p := point{run.Record, o.Axis + " " + show.Count(run.X)}
 		if o.Axis == "CPUs" && run.X == run.Config.CPUs {
 			p.label = cpusOf(run.Record)
 		}
@@ -70,7 +71,7 @@ func verdicts(all []experiment.Verdict, yes, no, wanted string) (shown []verdict
 			word = yes
 		}
 		if v.Measured != nil {
-			measured = report.Figure(*v.Measured)
+			measured = show.Figure(*v.Measured)
 		}
 		shown = append(shown, verdict{v.Holds, word, v.Claim, v.Quantity + ": " + measured, wanted + " " + v.Expected, v.Reason})
 	}
@@ -80,14 +81,14 @@ func verdicts(all []experiment.Verdict, yes, no, wanted string) (shown []verdict
 func measureTable(axis string, from experiment.Table) table {
 	t := table{Columns: numberColumns(axis)}
 	for _, x := range from.Series[0].X {
-		t.Rows = append(t.Rows, cells(count(int(x))))
+		t.Rows = append(t.Rows, cells(show.Count(int(x))))
 	}
 	for _, s := range from.Series {
 		t.Columns = append(t.Columns, numberColumns(s.Name)...)
 		for i, y := range s.Y {
 			text := "–"
 			if !math.IsNaN(y) && !math.IsInf(y, 0) {
-				text = report.Figure(y)
+				text = show.Figure(y)
 			}
 			t.Rows[i] = append(t.Rows[i], cell{Text: text})
 		}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/smplab/smplab/internal/chart"
 	"github.com/smplab/smplab/internal/fit"
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // fits are Amdahl's and Gunther's laws, fitted to the throughput of each series.
@@ -58,6 +58,6 @@ func fitRow(name string, laws fit.Result) []cell {
 		peak = fmt.Sprintf("%.0f", n)
 	}
 	short := func(v float64) string { return fmt.Sprintf("%.2g", v) }
-	return cells(name, short(laws.Amdahl.Alpha), percent(laws.Amdahl.Misfit),
-		short(g.Alpha), short(g.Beta), report.Figure(g.Gamma), percent(g.Misfit), peak, verdict)
+	return cells(name, short(laws.Amdahl.Alpha), show.Percent(laws.Amdahl.Misfit),
+		short(g.Alpha), short(g.Beta), show.Figure(g.Gamma), show.Percent(g.Misfit), peak, verdict)
 }

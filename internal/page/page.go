@@ -9,12 +9,11 @@ import (
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
-	"fmt"
 	"html/template"
 	"io"
 
 	"github.com/smplab/smplab/internal/chart"
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -89,15 +88,6 @@ func (p Page) HTML(w io.Writer, from Origin) error {
 
 func failed(r sweep.Record) bool { return len(r.Faults) > 0 }
 
-func cpusOf(r sweep.Record) string {
-	if r.Config.CPUs == 1 {
-		return "1 CPU"
-	}
-	return fmt.Sprint(r.Config.CPUs, " CPUs")
-}
-
-func count[N ~int | ~int64](n N) string { return report.Count(int(n)) }
-
-func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
-
 func ratio[A, B ~int64](part A, whole B) float64 { return float64(part) / float64(max(whole, 1)) }
+
+func cpusOf(r sweep.Record) string { return show.Counted(r.Config.CPUs, "CPU") }

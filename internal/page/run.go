@@ -8,6 +8,7 @@ import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/chart"
 	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/internal/timeline"
 	"github.com/smplab/smplab/kernel/sweep"
 )
@@ -43,15 +44,15 @@ func Run(r sweep.Record, lines Timelines) Page {
 func factsOf(r sweep.Record) []fact {
 	m := r.Memory
 	facts := []fact{
-		{report.Figure(r.Throughput), "operations per million cycles"},
-		{count(r.Ops), fmt.Sprintf("operations in %s cycles; %s to %s on a CPU", count(r.Cycles), count(slices.Min(r.CPUOps)), count(slices.Max(r.CPUOps)))},
-		{percent(r.Share(r.Time.Spin + r.Time.Idle)), "of all CPU time lost to spinning and idling"},
-		{percent(ratio(m.Misses, m.Accesses)), fmt.Sprintf("of %s accesses missed; another cache answered %s", count(m.Accesses), count(m.Lateral))},
-		{count(m.Invalidations), "invalidations"},
-		{count(r.Sched.Switches), fmt.Sprintf("switches; migrations: %s, steals: %s, IPIs: %s", count(r.Sched.Migrations), count(r.Sched.Steals), count(r.IPIs))},
+		{show.Figure(r.Throughput), "operations per million cycles"},
+		{show.Count(r.Ops), fmt.Sprintf("operations in %s cycles; %s to %s on a CPU", show.Count(r.Cycles), show.Count(slices.Min(r.CPUOps)), show.Count(slices.Max(r.CPUOps)))},
+		{show.Percent(r.Share(r.Time.Spin + r.Time.Idle)), "of all CPU time lost to spinning and idling"},
+		{show.Percent(ratio(m.Misses, m.Accesses)), fmt.Sprintf("of %s accesses missed; another cache answered %s", show.Count(m.Accesses), show.Count(m.Lateral))},
+		{show.Count(m.Invalidations), "invalidations"},
+		{show.Count(r.Sched.Switches), fmt.Sprintf("switches; migrations: %s, steals: %s, IPIs: %s", show.Count(r.Sched.Migrations), show.Count(r.Sched.Steals), show.Count(r.IPIs))},
 	}
 	if m.BusCycles > 0 {
-		facts[4].Meaning += "; the bus is busy " + percent(min(ratio(m.BusCycles, r.Cycles), 1)) + " of the time"
+		facts[4].Meaning += "; the bus is busy " + show.Percent(min(ratio(m.BusCycles, r.Cycles), 1)) + " of the time"
 	}
 	return facts
 }
@@ -75,7 +76,7 @@ func modeRows(r sweep.Record, line *timeline.Timeline) (rows []chart.Row) {
 func sampleTable(r sweep.Record) table {
 	t := table{Caption: "What the workload measured", Columns: named("Sample", numberColumns("Count", "Mean", "Median", "p90", "p99", "Max")...)}
 	for _, s := range r.Samples {
-		t.Rows = append(t.Rows, cells(s.Name, count(s.Count), report.Figure(s.Mean), count(s.P50), count(s.P90), count(s.P99), count(s.Max)))
+		t.Rows = append(t.Rows, cells(s.Name, show.Count(s.Count), show.Figure(s.Mean), show.Count(s.P50), show.Count(s.P90), show.Count(s.P99), show.Count(s.Max)))
 	}
 	return t
 }
@@ -83,7 +84,7 @@ func sampleTable(r sweep.Record) table {
 func changeTable(r sweep.Record) table {
 	t := table{Caption: "Changes of locking level", Columns: named("To", numberColumns("At cycle", "Cycles taken", "Throughput after")...)}
 	for _, c := range r.Changes {
-		t.Rows = append(t.Rows, cells(string(c.Locking), count(c.Began), count(c.Ended-c.Began), report.Figure(c.Throughput)))
+		t.Rows = append(t.Rows, cells(string(c.Locking), show.Count(c.Began), show.Count(c.Ended-c.Began), show.Figure(c.Throughput)))
 	}
 	return t
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/internal/timeline"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/lockstat"
@@ -74,14 +75,14 @@ func (c *content) addRuns(all []series, lines Timelines) {
 	for i, s := range all {
 		group := cycleGroup{Name: s.name}
 		for _, p := range s.sound() {
-			share := func(cycles hw.Cycles) string { return percent(p.Share(cycles)) }
+			share := func(cycles hw.Cycles) string { return show.Percent(p.Share(cycles)) }
 			group.Rows = append(group.Rows, cycleRow{p.label, share(p.Time.User), share(p.Time.Kernel), share(p.Time.Spin), share(p.Time.Idle)})
 		}
 		if len(group.Rows) > 0 {
 			c.Cycles = append(c.Cycles, group)
 		}
 		for _, p := range s.points {
-			c.Digests.Rows = append(c.Digests.Rows, cells(s.name, p.label, count(p.Cycles), count(p.Ops), p.Digest))
+			c.Digests.Rows = append(c.Digests.Rows, cells(s.name, p.label, show.Count(p.Cycles), show.Count(p.Ops), p.Digest))
 		}
 
 		last += len(s.points)
@@ -105,19 +106,19 @@ func lockTable(r sweep.Record) table {
 	slices.SortStableFunc(usage, func(a, b lockstat.Usage) int {
 		return cmp.Or(cmp.Compare(b.Wait, a.Wait), cmp.Compare(b.Hold, a.Hold))
 	})
-	t := table{Sortable: true, Caption: "Locks requested in the window: " + count(len(usage)), Columns: slices.Concat(
+	t := table{Sortable: true, Caption: "Locks requested in the window: " + show.Count(len(usage)), Columns: slices.Concat(
 		named("Lock", column{Name: "Kind", Kind: nameColumn}),
 		numberColumns("Requests", "Blocked", "Slept", "Held", "Mean hold"),
 		[]column{{Name: "Mean waiters", Kind: numberColumn, Sorted: true}})}
 	if len(usage) > maxLocks {
 		t.Caption += fmt.Sprintf(", of which these %d were waited for longest", maxLocks)
 	}
-	share := func(v float64) cell { return keyed(percent(min(v, 1)), v) }
+	share := func(v float64) cell { return keyed(show.Percent(min(v, 1)), v) }
 	for _, u := range usage[:min(len(usage), maxLocks)] {
 		hold, waiters := ratio(u.Hold, u.Requests), ratio(u.Wait, r.Cycles)
 		t.Rows = append(t.Rows, append(cells(u.Name, string(u.Class.Kind)),
-			keyed(count(u.Requests), float64(u.Requests)), share(ratio(u.Blocked, u.Requests)), share(ratio(u.Slept, u.Requests)),
-			share(ratio(u.Hold, r.Cycles)), keyed(report.Figure(hold), hold), keyed(fmt.Sprintf("%.2f", waiters), waiters)))
+			keyed(show.Count(u.Requests), float64(u.Requests)), share(ratio(u.Blocked, u.Requests)), share(ratio(u.Slept, u.Requests)),
+			share(ratio(u.Hold, r.Cycles)), keyed(show.Figure(hold), hold), keyed(fmt.Sprintf("%.2f", waiters), waiters)))
 	}
 	return t
 }

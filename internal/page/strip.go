@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/internal/timeline"
 )
 
@@ -35,14 +36,14 @@ func stripsOf(t *timeline.Timeline) []strip {
 	if t.CloseUp.Cycles == t.Whole.Cycles {
 		return []strip{newStrip("The whole window", t.CloseUp)}
 	}
-	return []strip{newStrip("The whole window", t.Whole), newStrip("Its first "+count(t.CloseUp.Cycles)+" cycles", t.CloseUp)}
+	return []strip{newStrip("The whole window", t.Whole), newStrip("Its first "+show.Count(t.CloseUp.Cycles)+" cycles", t.CloseUp)}
 }
 
 func newStrip(title string, from timeline.Strip) strip {
 	cpus := len(from.CPUs)
 	s := strip{
 		Title: title, Width: len(from.CPUs[0]), Height: cpus * lanePitch, Pixels: max(min(28*cpus, 320), 2*cpus),
-		Ticks: []string{"0", count(from.Cycles / 2), count(from.Cycles) + " cycles"},
+		Ticks: []string{"0", show.Count(from.Cycles / 2), show.Count(from.Cycles) + " cycles"},
 	}
 	// From the bottom, a slice shows user, kernel, spin and idle. So each layer is
 	// as high as its own mode and those below it.
@@ -59,7 +60,7 @@ func newStrip(title string, from timeline.Strip) strip {
 		every *= 2
 	}
 	for cpu := 0; cpu < cpus; cpu += every {
-		s.CPUs = append(s.CPUs, label{fmt.Sprint(cpu), percent(float64(cpu*lanePitch+laneHeight/2) / float64(s.Height))})
+		s.CPUs = append(s.CPUs, label{fmt.Sprint(cpu), show.Percent(float64(cpu*lanePitch+laneHeight/2) / float64(s.Height))})
 	}
 	return s
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/smplab/smplab/internal/chart"
 	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -119,7 +120,7 @@ func sweepTable(some []report.SeriesOutline, counts []int) table {
 	}
 	anyThin := false
 	for _, cpus := range counts {
-		row := cells(count(cpus))
+		row := cells(show.Count(cpus))
 		for _, s := range some {
 			c := cell{Text: "–"}
 			if i := slices.IndexFunc(s.Runs, func(r sweep.Record) bool { return r.Config.CPUs == cpus }); i >= 0 {
@@ -139,12 +140,12 @@ func throughputCell(r sweep.Record, base *sweep.Record, withSpeedUp bool) cell {
 	if failed(r) {
 		return cell{Text: "FAILED"}
 	}
-	c := cell{Text: report.Figure(r.Throughput)}
+	c := cell{Text: show.Figure(r.Throughput)}
 	if report.Thin(r) {
 		c.Text = "~" + c.Text
 	}
 	if withSpeedUp && base != nil {
-		c.Aside = report.Figure(r.Throughput/base.Throughput) + "×"
+		c.Aside = show.Figure(r.Throughput/base.Throughput) + "×"
 	}
 	return c
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/smplab/smplab/internal/show"
 )
 
 const (
@@ -45,7 +47,7 @@ func newYAxis(low, high float64, log bool) yAxis {
 		value = func(tick float64) float64 { return math.Exp2(tick * step) }
 	} else {
 		low, high = min(low, 0), max(high, 0)
-		step = roundStep((high - low) / 8)
+		step = show.TickStep((high - low) / 8)
 	}
 	// A point that is a hair past a tick is drawn on it, and gets no further one.
 	const hair = 0.1
@@ -59,23 +61,9 @@ func newYAxis(low, high float64, log bool) yAxis {
 	return y
 }
 
-// roundStep returns 1, 2 or 5 times a power of ten, and no less than least.
-func roundStep(least float64) float64 {
-	if least < 1e-100 {
-		return 1
-	}
-	power := math.Pow(10, math.Floor(math.Log10(least)))
-	for _, times := range []float64{1, 2, 5} {
-		if times*power >= least {
-			return times * power
-		}
-	}
-	return 10 * power
-}
-
 func tickLabel(v float64) string {
 	if size := math.Abs(v); size >= 1000 && size < 1e9 {
-		return count(int64(math.Round(v)))
+		return show.Rounded(v)
 	}
 	return strconv.FormatFloat(v, 'g', 4, 64)
 }
@@ -109,7 +97,7 @@ func (x xAxis) draw(margin int) string {
 	line := slices.Repeat([]string{"─"}, x.column(x.high)+1)
 	start := func(v float64) int {
 		size := len(tickLabel(v))
-		return min(max(margin+x.column(v)-(size-1)/2, 0), pageWidth-size)
+		return min(max(margin+x.column(v)-(size-1)/2, 0), show.PageWidth-size)
 	}
 	labels := ""
 	for _, v := range x.values {

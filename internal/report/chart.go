@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/guptarohit/asciigraph"
+
+	"github.com/smplab/smplab/internal/show"
 )
 
 // A Series is one curve of a chart. X and Y are its points, in any order.
@@ -54,7 +56,7 @@ func Chart(series []Series, o ChartOptions) string {
 		return ""
 	}
 	y := newYAxis(slices.Min(ys), slices.Max(ys), o.LogY)
-	x := newXAxis(xs, o.LogX, pageWidth-y.margin()-xOverhang)
+	x := newXAxis(xs, o.LogX, show.PageWidth-y.margin()-xOverhang)
 
 	var c canvas
 	owners := map[point]int{}
@@ -80,7 +82,7 @@ func Chart(series []Series, o ChartOptions) string {
 
 	var b strings.Builder
 	if title := o.title(); title != "" {
-		b.WriteString(wrap(title, "", ""))
+		b.WriteString(show.Wrap(title, "", ""))
 	}
 	b.WriteString(c.draw(y) + "\n" + x.draw(y.margin()))
 	b.WriteString(o.legend(series, shared, y.margin()))
@@ -127,14 +129,14 @@ func (o ChartOptions) legend(series []Series, shared bool, margin int) string {
 	used := 0
 	add := func(mark, name string, colour asciigraph.AnsiColor) {
 		entry, gap := mark+" "+name, 3
-		if used > 0 && used+gap+width(entry) > pageWidth {
+		if used > 0 && used+gap+show.Width(entry) > show.PageWidth {
 			b.WriteString("\n")
 			used = 0
 		}
 		if used == 0 {
 			gap = margin
 		}
-		used += gap + width(entry)
+		used += gap + show.Width(entry)
 		if colour != asciigraph.Default {
 			entry = colour.String() + entry + asciigraph.Default.String()
 		}

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/smplab/smplab/internal/show"
 )
 
 var twoCurves = []Series{
@@ -54,7 +56,7 @@ func TestAnyChartFitsThePage(t *testing.T) {
 		}
 		chart := Chart(series, ChartOptions{LogX: rapid.Bool().Draw(t, "log x"), LogY: rapid.Bool().Draw(t, "log y")})
 		for line := range strings.SplitSeq(chart, "\n") {
-			if width(line) > pageWidth {
+			if show.Width(line) > show.PageWidth {
 				t.Fatalf("too wide:\n%s", chart)
 			}
 		}

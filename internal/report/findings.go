@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/smplab/smplab/internal/fit"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -24,7 +25,7 @@ func (s *series) findings() string {
 		return s.name + ": no operation finished in the window\n"
 	}
 	const indent = "         "
-	return wrap(s.name+": "+s.shape(), "", "  ") + wrap(s.limit(), "  limit  ", indent) + wrap(s.laws(), "  fit    ", indent)
+	return show.Wrap(s.name+": "+s.shape(), "", "  ") + show.Wrap(s.limit(), "  limit  ", indent) + show.Wrap(s.laws(), "  fit    ", indent)
 }
 
 func (s *series) peak() sweep.Record { return slices.MaxFunc(s.sound, byThroughput) }
@@ -36,11 +37,11 @@ func (s *series) shape() string {
 	peak, last := s.peak(), s.last()
 	at := func(r sweep.Record) string {
 		times, _ := s.speedUp(r)
-		return figure(times) + "x on " + cpusOf(r)
+		return show.Figure(times) + "x on " + cpusOf(r)
 	}
 	switch {
 	case len(s.sound) == 1:
-		return figure(last.Throughput) + " operations per million cycles on " + cpusOf(last)
+		return show.Figure(last.Throughput) + " operations per million cycles on " + cpusOf(last)
 	case s.falls():
 		return "peaks at " + at(peak) + ", and falls to " + at(last)
 	case last.Throughput > (1+noise)*slices.MaxFunc(s.sound[:len(s.sound)-1], byThroughput).Throughput:

@@ -3,6 +3,8 @@ package report
 import (
 	"fmt"
 	"strings"
+
+	"github.com/smplab/smplab/internal/show"
 )
 
 // An Entry is one name of a list.
@@ -26,18 +28,18 @@ type Param struct {
 func List(entries []Entry) string {
 	var names, kinds int
 	for _, e := range entries {
-		names = max(names, width(e.Name)+2)
+		names = max(names, show.Width(e.Name)+2)
 		if e.Kind != "" {
-			kinds = max(kinds, width(e.Kind)+2)
+			kinds = max(kinds, show.Width(e.Kind)+2)
 		}
 	}
 	indent := strings.Repeat(" ", names+kinds)
 	var b strings.Builder
 	for _, e := range entries {
-		b.WriteString(wrap(e.Summary, padRight(e.Name, names)+padRight(e.Kind, kinds), indent))
+		b.WriteString(show.Wrap(e.Summary, padRight(e.Name, names)+padRight(e.Kind, kinds), indent))
 		for _, p := range e.Params {
 			lead := indent + "  " + padRight(fmt.Sprintf("%s=%d ", p.Name, p.Default), 14)
-			b.WriteString(wrap(fmt.Sprintf("%s (%d to %d)", p.Summary, p.Min, p.Max), lead, strings.Repeat(" ", width(lead))))
+			b.WriteString(show.Wrap(fmt.Sprintf("%s (%d to %d)", p.Summary, p.Min, p.Max), lead, strings.Repeat(" ", show.Width(lead))))
 		}
 	}
 	return b.String()

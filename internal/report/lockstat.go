@@ -2,8 +2,8 @@ package report
 
 import (
 	"fmt"
-	"math"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/lockstat"
 )
@@ -44,12 +44,12 @@ func aixTable(r sweep.Record, rows []LockRow) string {
 	}
 	cells := [][]string{{"Subsys", "Name", "Ocn", "Ref/s", "%Ref", "%Block", "%Sleep"}}
 	for _, row := range rows {
-		cells = append(cells, []string{row.Subsys, row.Name, fmt.Sprint(row.Ocn), count(int64(math.Round(row.RefPerSec))),
+		cells = append(cells, []string{row.Subsys, row.Name, fmt.Sprint(row.Ocn), show.Rounded(row.RefPerSec),
 			decimal(row.Ref, 2), decimal(row.Block, 2), decimal(row.Sleep, 2)})
 	}
-	text := table(cells, 2)
+	text := show.Table(cells, "ll")
 	if len(rows) < len(r.Locks) {
-		text += fmt.Sprintf("The first %s of %s locks; --top all shows the rest.\n", count(len(rows)), count(len(r.Locks)))
+		text += fmt.Sprintf("The first %s of %s locks; --top all shows the rest.\n", show.Count(len(rows)), show.Count(len(r.Locks)))
 	}
 	return text
 }

@@ -2,10 +2,10 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/lockstat/view"
 )
@@ -39,10 +39,10 @@ func rest(shown, all int, things string) string {
 	if shown >= all {
 		return ""
 	}
-	return fmt.Sprintf("The first %s of %s %s; --top all shows the rest.\n", count(shown), count(all), things)
+	return fmt.Sprintf("The first %s of %s %s; --top all shows the rest.\n", show.Count(shown), show.Count(all), things)
 }
 
-func mean(t view.Times) string { return count(int64(math.Round(t.Mean))) }
+func mean(t view.Times) string { return show.Rounded(t.Mean) }
 
 func timesCSV(t view.Times) []any { return []any{t.Min, t.Max, t.Total, decimal(t.Mean, 2)} }
 
@@ -70,13 +70,13 @@ func LCA(all []view.LCARow, cpus, most int) View {
 		} else if r.MergeWith != "" {
 			mark = "merge"
 		}
-		cells = append(cells, []string{r.Class, fmt.Sprint(r.Ocn), string(r.Type), count(r.Count), decimal(r.CollSec, 3),
-			count(r.CPU.Total), mean(r.CPU), count(r.CPU.Max), mark})
+		cells = append(cells, []string{r.Class, fmt.Sprint(r.Ocn), string(r.Type), show.Count(r.Count), decimal(r.CollSec, 3),
+			show.Count(r.CPU.Total), mean(r.CPU), show.Count(r.CPU.Max), mark})
 		csv = append(csv, slices.Concat([]any{r.Class, r.Ocn, r.Type, r.Count, decimal(r.CollSec, 4)}, timesCSV(r.CPU), []any{r.Break, r.MergeWith}))
 	}
 	v := View{Rows: rows, Meaning: noLocks, CSV: csvText("class,ocn,type,count,coll_sec_percent,"+timesHeader("cpu_cycles")+",break,merge_with", csv)}
 	if len(all) > 0 {
-		v.Table, v.Meaning = table(cells, 1)+"Times are in cycles.\n"+rest(len(rows), len(all), "locks"), lcaMeaning(all, cpus)
+		v.Table, v.Meaning = show.Table(cells, "l")+"Times are in cycles.\n"+rest(len(rows), len(all), "locks"), lcaMeaning(all, cpus)
 	}
 	return v
 }
@@ -117,12 +117,12 @@ func Sites(all []view.SiteRow, most int) View {
 			}
 		}
 	}
-	share := func(p float64) string { return percent(p / 100) }
+	share := func(p float64) string { return show.Percent(p / 100) }
 	cells := [][]string{{"", "", "HOLD", "", "WAIT"}, {"UTIL", "CON", "MEAN", "MAX", "MEAN", "MAX", "%CPU", "TOTAL", "NOWAIT", "SPIN", "SLEEP"}}
 	names, csv := []string{"", "NAME"}, [][]any{}
 	for _, r := range rows {
-		cells = append(cells, []string{share(r.Util), share(r.Con), mean(r.Hold), count(r.Hold.Max), mean(r.Wait), count(r.Wait.Max),
-			share(r.WaitCPU), count(r.Total), share(r.NoWait), share(r.Spin), share(r.Sleep)})
+		cells = append(cells, []string{share(r.Util), share(r.Con), mean(r.Hold), show.Count(r.Hold.Max), mean(r.Wait), show.Count(r.Wait.Max),
+			share(r.WaitCPU), show.Count(r.Total), share(r.NoWait), share(r.Spin), share(r.Sleep)})
 		if names = append(names, r.Class); r.Site != "" {
 			names[len(names)-1] = "  " + r.Site + " " + r.Function
 		}
@@ -132,7 +132,7 @@ func Sites(all []view.SiteRow, most int) View {
 	v := View{Rows: rows, Meaning: noLocks, CSV: csvText("class,site,function,util_percent,con_percent,"+timesHeader("hold_cycles")+","+
 		timesHeader("wait_cycles")+",wait_cpu_percent,total,nowait_percent,spin_percent,sleep_percent", csv)}
 	if len(all) > 0 {
-		v.Table, v.Meaning = withNames(table(cells, 0), names)+"Times are in cycles.\n"+rest(most, classes, "classes"), sitesMeaning(all)
+		v.Table, v.Meaning = withNames(show.Table(cells, ""), names)+"Times are in cycles.\n"+rest(most, classes, "classes"), sitesMeaning(all)
 	}
 	return v
 }
@@ -159,8 +159,8 @@ func sitesMeaning(rows []view.SiteRow) string {
 		}
 	}
 	return paragraph(fmt.Sprintf("%s is waited for longest, which takes %s of all CPU time. %s of that wait is at %s. "+
-		"%s of its hold time begins at %s, so shorten or split the holds there first.", class.Class, percent(class.WaitCPU/100),
-		percent(ratio(waiter.Wait.Total, class.Wait.Total)), waiter.Site, percent(ratio(holder.Hold.Total, class.Hold.Total)), holder.Site))
+		"%s of its hold time begins at %s, so shorten or split the holds there first.", class.Class, show.Percent(class.WaitCPU/100),
+		show.Percent(ratio(waiter.Wait.Total, class.Wait.Total)), waiter.Site, show.Percent(ratio(holder.Hold.Total, class.Hold.Total)), holder.Site))
 }
 
 // Linux lays out at most so many classes as /proc/lock_stat does.
@@ -168,10 +168,12 @@ func Linux(all []view.LinuxRow, most int) View {
 	rows := first(all, most)
 	cells, csv := [][]string{{"class name", "con-bounces", "contentions", "waittime-min", "waittime-max", "waittime-total", "waittime-avg",
 		"acq-bounces", "acquisitions", "holdtime-min", "holdtime-max", "holdtime-total", "holdtime-avg"}}, [][]any{}
-	times := func(t view.Times) []string { return []string{count(t.Min), count(t.Max), count(t.Total), mean(t)} }
+	times := func(t view.Times) []string {
+		return []string{show.Count(t.Min), show.Count(t.Max), show.Count(t.Total), mean(t)}
+	}
 	for _, r := range rows {
-		cells = append(cells, slices.Concat([]string{r.Class + ":", count(r.ConBounces), count(r.Contentions)}, times(r.Wait),
-			[]string{count(r.AcqBounces), count(r.Acquisitions)}, times(r.Hold)))
+		cells = append(cells, slices.Concat([]string{r.Class + ":", show.Count(r.ConBounces), show.Count(r.Contentions)}, times(r.Wait),
+			[]string{show.Count(r.AcqBounces), show.Count(r.Acquisitions)}, times(r.Hold)))
 		csv = append(csv, slices.Concat([]any{r.Class, r.ConBounces, r.Contentions}, timesCSV(r.Wait), []any{r.AcqBounces, r.Acquisitions}, timesCSV(r.Hold)))
 	}
 	v := View{Rows: rows, Meaning: noLocks, CSV: csvText("class,con_bounces,contentions,"+timesHeader("waittime_cycles")+
@@ -179,7 +181,7 @@ func Linux(all []view.LinuxRow, most int) View {
 	if len(all) == 0 {
 		return v
 	}
-	lines := strings.SplitAfter(table(cells, 1), "\n")
+	lines := strings.SplitAfter(show.Table(cells, "l"), "\n")
 	v.Table = lines[0]
 	for i, r := range rows {
 		v.Table += lines[i+1] + points("waited at", r.Waiters) + points("held from", r.Holders)
@@ -189,14 +191,14 @@ func Linux(all []view.LinuxRow, most int) View {
 		r := all[0]
 		v.Meaning = paragraph(fmt.Sprintf("%s is contended most often: %s of its acquisitions waited, for %s cycles on average. "+
 			"%s followed one on another CPU, and so had to fetch the lock's cache line.",
-			r.Class, percent(ratio(r.Contentions, r.Acquisitions)), mean(r.Wait), percent(ratio(r.AcqBounces, r.Acquisitions))))
+			r.Class, show.Percent(ratio(r.Contentions, r.Acquisitions)), mean(r.Wait), show.Percent(ratio(r.AcqBounces, r.Acquisitions))))
 	}
 	return v
 }
 
 func points(label string, points []view.Point) (text string) {
 	for _, p := range points {
-		text += fmt.Sprintf("  %s %9s  %s %s\n", label, count(p.Count), p.Site, p.Function)
+		text += fmt.Sprintf("  %s %9s  %s %s\n", label, show.Count(p.Count), p.Site, p.Function)
 	}
 	return text
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -58,7 +59,7 @@ func Caveats(runs []sweep.Record) (caveats []string) {
 	}
 	if refusing > 0 {
 		caveats = append(caveats, fmt.Sprintf("The kernel refused %s%s, as a table was full, and that lowers throughput. Raise --limit.",
-			counted(refused, "request"), among(refusing)))
+			show.Counted(refused, "request"), among(refusing)))
 	}
 	if len(runs) > 0 && runs[0].Config.Hostile {
 		caveats = append(caveats, "With --hostile, steps are late at random. Trust the audit, and none of the timing.")
@@ -87,7 +88,7 @@ func SweepCaveats(runs []sweep.Record) (caveats []string) {
 
 func notes(caveats []string) (text string) {
 	for _, caveat := range caveats {
-		text += wrap(caveat, "Note: ", "      ")
+		text += show.Wrap(caveat, "Note: ", "      ")
 	}
 	return text
 }

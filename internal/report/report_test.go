@@ -114,11 +114,3 @@ func TestManySeriesFitThePage(t *testing.T) {
 		t.Errorf("too wide, or a series is missing:\n%s", text)
 	}
 }
-
-func TestFigures(t *testing.T) {
-	for v, want := range map[float64]string{0: "0", 0.5: "0.50", 9.996: "10.0", 99.96: "100", 1234567.8: "1,234,568"} {
-		if got := figure(v); got != want {
-			t.Errorf("%v gives %q, want %q", v, got, want)
-		}
-	}
-}

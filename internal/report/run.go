@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/lockstat"
 )
@@ -29,28 +30,28 @@ func runHeading(r sweep.Record) string {
 
 func labelled(label, text string) string {
 	const column = 12
-	return wrap(text, padRight(label, column), strings.Repeat(" ", column))
+	return show.Wrap(text, padRight(label, column), strings.Repeat(" ", column))
 }
 
 func overview(r sweep.Record) string {
 	t, m := r.Time, r.Memory
-	share := func(cycles hw.Cycles) string { return percent(r.Share(cycles)) }
-	text := labelled("Throughput", figure(r.Throughput)+" operations per million cycles") +
+	share := func(cycles hw.Cycles) string { return show.Percent(r.Share(cycles)) }
+	text := labelled("Throughput", show.Figure(r.Throughput)+" operations per million cycles") +
 		labelled("Window", fmt.Sprintf("%s in %s (%s ms at %s MHz)",
-			counted(r.Ops, "operation"), counted(r.Cycles, "cycle"), figure(1000*r.Seconds()), count(r.Config.ClockMHz)))
+			show.Counted(r.Ops, "operation"), show.Counted(r.Cycles, "cycle"), show.Figure(1000*r.Seconds()), show.Count(r.Config.ClockMHz)))
 	if len(r.CPUOps) > 1 {
-		text += labelled("", fmt.Sprintf("from %s to %s on each CPU", count(slices.Min(r.CPUOps)), count(slices.Max(r.CPUOps))))
+		text += labelled("", fmt.Sprintf("from %s to %s on each CPU", show.Count(slices.Min(r.CPUOps)), show.Count(slices.Max(r.CPUOps))))
 	}
 	text += labelled("CPU time", fmt.Sprintf("%s user, %s kernel, %s spinning, %s idle", share(t.User), share(t.Kernel), share(t.Spin), share(t.Idle))) +
-		labelled("Memory", fmt.Sprintf("%s accesses, %s misses (%s)", count(m.Accesses), count(m.Misses), percent(ratio(m.Misses, m.Accesses)))) +
-		labelled("", fmt.Sprintf("%s misses answered by another cache, %s", count(m.Lateral), counted(m.Invalidations, "invalidation")))
+		labelled("Memory", fmt.Sprintf("%s accesses, %s misses (%s)", show.Count(m.Accesses), show.Count(m.Misses), show.Percent(ratio(m.Misses, m.Accesses)))) +
+		labelled("", fmt.Sprintf("%s misses answered by another cache, %s", show.Count(m.Lateral), show.Counted(m.Invalidations, "invalidation")))
 	if m.BusCycles > 0 {
-		text += labelled("", "the bus is busy "+percent(min(ratio(m.BusCycles, r.Cycles), 1))+" of the time")
+		text += labelled("", "the bus is busy "+show.Percent(min(ratio(m.BusCycles, r.Cycles), 1))+" of the time")
 	}
-	text += labelled("Scheduler", fmt.Sprintf("%s switches, %s, %s, %s", count(r.Sched.Switches),
-		counted(r.Sched.Migrations, "migration"), counted(r.Sched.Steals, "steal"), counted(r.IPIs, "IPI")))
+	text += labelled("Scheduler", fmt.Sprintf("%s switches, %s, %s, %s", show.Count(r.Sched.Switches),
+		show.Counted(r.Sched.Migrations, "migration"), show.Counted(r.Sched.Steals, "steal"), show.Counted(r.IPIs, "IPI")))
 	if s := r.Sched; s.Wakeups > 0 {
-		text += labelled("", fmt.Sprintf("from wake-up to running: mean %s cycles, longest %s", figure(ratio(s.WakeLatency, s.Wakeups)), count(s.LongestWake)))
+		text += labelled("", fmt.Sprintf("from wake-up to running: mean %s cycles, longest %s", show.Figure(ratio(s.WakeLatency, s.Wakeups)), show.Count(s.LongestWake)))
 	}
 	return text
 }
@@ -67,10 +68,10 @@ func hottestLocks(r sweep.Record) string {
 	})
 	rows := [][]string{{"Hottest locks", "kind", "requests", "blocked", "held", "mean waiters"}}
 	for _, u := range usage[:min(len(usage), hottestShown)] {
-		rows = append(rows, []string{"  " + u.Name, string(u.Class.Kind), count(u.Requests), percent(ratio(u.Blocked, u.Requests)),
-			percent(min(ratio(u.Hold, r.Cycles), 1)), fmt.Sprintf("%.2f", ratio(u.Wait, r.Cycles))})
+		rows = append(rows, []string{"  " + u.Name, string(u.Class.Kind), show.Count(u.Requests), show.Percent(ratio(u.Blocked, u.Requests)),
+			show.Percent(min(ratio(u.Hold, r.Cycles), 1)), fmt.Sprintf("%.2f", ratio(u.Wait, r.Cycles))})
 	}
-	return table(rows, 2)
+	return show.Table(rows, "ll")
 }
 
 func samples(r sweep.Record) string {
@@ -79,9 +80,9 @@ func samples(r sweep.Record) string {
 	}
 	rows := [][]string{{"Samples", "count", "mean", "median", "p90", "p99", "max"}}
 	for _, s := range r.Samples {
-		rows = append(rows, []string{"  " + s.Name, count(s.Count), figure(s.Mean), count(s.P50), count(s.P90), count(s.P99), count(s.Max)})
+		rows = append(rows, []string{"  " + s.Name, show.Count(s.Count), show.Figure(s.Mean), show.Count(s.P50), show.Count(s.P90), show.Count(s.P99), show.Count(s.Max)})
 	}
-	return table(rows, 1)
+	return show.Table(rows, "l")
 }
 
 func changes(r sweep.Record) string {
@@ -91,10 +92,10 @@ func changes(r sweep.Record) string {
 	rows := [][]string{{"Changes of level", "at cycle", "cycles taken", "throughput after"}}
 	from := r.Config.Locking
 	for _, c := range r.Changes {
-		rows = append(rows, []string{fmt.Sprintf("  %s to %s", from, c.Locking), count(c.Began), count(c.Ended - c.Began), figure(c.Throughput)})
+		rows = append(rows, []string{fmt.Sprintf("  %s to %s", from, c.Locking), show.Count(c.Began), show.Count(c.Ended - c.Began), show.Figure(c.Throughput)})
 		from = c.Locking
 	}
-	return table(rows, 1)
+	return show.Table(rows, "l")
 }
 
 func limitLine(r sweep.Record) string {

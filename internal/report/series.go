@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -103,4 +104,4 @@ func cpuCounts(runs []sweep.Record) (counts []int) {
 	return slices.Compact(counts)
 }
 
-func cpusOf(r sweep.Record) string { return counted(r.Config.CPUs, "CPU") }
+func cpusOf(r sweep.Record) string { return show.Counted(r.Config.CPUs, "CPU") }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/internal/stress"
 )
 
@@ -15,25 +16,25 @@ func Stress(r stress.Result) string {
 	if len(r.Classes) > 0 {
 		cells := [][]string{{"Class", "peak in", "stretch", "runs", "collisions", "plain", "peak", "failed"}}
 		for _, c := range r.Classes {
-			cells = append(cells, []string{c.Name, c.Workload, count(c.Stretch), count(c.Runs), count(c.Collisions),
-				percent(c.Plain / 100), percent(c.Peak / 100), count(c.Failed)})
+			cells = append(cells, []string{c.Name, c.Workload, show.Count(c.Stretch), show.Count(c.Runs), show.Count(c.Collisions),
+				show.Percent(c.Plain / 100), show.Percent(c.Peak / 100), show.Count(c.Failed)})
 		}
-		rates = table(cells, 2)
+		rates = show.Table(cells, "ll")
 	}
 	gaps := ""
 	if len(r.Calm) > 0 {
-		gaps += wrap(strings.Join(r.Calm, ", "), "Never collided: ", "  ")
+		gaps += show.Wrap(strings.Join(r.Calm, ", "), "Never collided: ", "  ")
 	}
 	if len(r.Unused) > 0 {
-		gaps += wrap(strings.Join(r.Unused, ", "), "Never taken at these settings: ", "  ")
+		gaps += show.Wrap(strings.Join(r.Unused, ", "), "Never taken at these settings: ", "  ")
 	}
 	meaning := fmt.Sprintf("%s passed the audit, and %d of the %d lock classes that they took collided.",
-		counted(r.Runs, "run"), len(r.Classes)-len(r.Calm), len(r.Classes))
+		show.Counted(r.Runs, "run"), len(r.Classes)-len(r.Calm), len(r.Classes))
 	if len(r.Calm)+len(r.Unused) > 0 {
 		meaning += " The runs say nothing of a class that did not: it needs another workload, level or number of CPUs."
 	}
 	if len(r.Failures) > 0 {
-		meaning = fmt.Sprintf("%d of %s failed.", len(r.Failures), counted(r.Runs, "run"))
+		meaning = fmt.Sprintf("%d of %s failed.", len(r.Failures), show.Counted(r.Runs, "run"))
 	}
 	if len(r.Failures) > failuresShown {
 		meaning += fmt.Sprintf(" The first %d are above; --json has all.", failuresShown)

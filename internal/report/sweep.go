@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -29,7 +30,7 @@ func Sweep(runs []sweep.Record, o SweepOptions) string {
 	}
 	all, counts := group(runs), cpuCounts(runs)
 	_, same := varying(runs)
-	heading := fmt.Sprintf("Workload %s, %s\n%s", runs[0].Config.Workload, counted(len(runs), "run"), describe(runs[0].Config, same))
+	heading := fmt.Sprintf("Workload %s, %s\n%s", runs[0].Config.Workload, show.Counted(len(runs), "run"), describe(runs[0].Config, same))
 	caveats := SweepCaveats(runs)
 	if len(counts) == 1 {
 		caveats = Caveats(runs) // the table shows no speed-up
@@ -72,7 +73,7 @@ func sweepTable(some []*series, counts []int, by []setting) string {
 	}
 	rows[len(by)-1][0] = "CPUs"
 	for i, cpus := range counts {
-		rows[len(by)+i] = []string{count(cpus)}
+		rows[len(by)+i] = []string{show.Count(cpus)}
 	}
 	for _, s := range some {
 		for i, setting := range by {
@@ -82,7 +83,7 @@ func sweepTable(some []*series, counts []int, by []setting) string {
 			rows[len(by)+i] = append(rows[len(by)+i], "  "+s.cell(cpus, len(counts) > 1))
 		}
 	}
-	return table(rows, 0)
+	return show.Table(rows, "")
 }
 
 func (s *series) cell(cpus int, withSpeedUp bool) string {
@@ -93,7 +94,7 @@ func (s *series) cell(cpus int, withSpeedUp bool) string {
 	case failed(r):
 		return "FAILED"
 	}
-	text, times := figure(r.Throughput), "-"
+	text, times := show.Figure(r.Throughput), "-"
 	if thin(r) {
 		text = thinMark + text
 	}
@@ -101,9 +102,9 @@ func (s *series) cell(cpus int, withSpeedUp bool) string {
 		return text
 	}
 	if v, ok := s.speedUp(r); ok {
-		times = figure(v) + "x"
+		times = show.Figure(v) + "x"
 	}
-	return text + padLeft(" "+times, 7)
+	return fmt.Sprintf("%s %6s", text, times)
 }
 
 // sweepChart draws speed-up if all series measure it against one CPU, and else
@@ -147,7 +148,7 @@ func meaning(runs []sweep.Record, all []*series, commands []string) string {
 	}
 	if n := len(runs) - len(sound); n > 0 {
 		return paragraph(fmt.Sprintf("%d of %s failed. A run that fails has no throughput worth comparing; its replay line shows the fault again.",
-			n, counted(len(runs), "run")))
+			n, show.Counted(len(runs), "run")))
 	}
 	counts := cpuCounts(runs)
 	most := counts[len(counts)-1]
@@ -167,7 +168,7 @@ func meaning(runs []sweep.Record, all []*series, commands []string) string {
 		text += fmt.Sprintf("all series are within %.0f%% of each other: here the choice between them hardly matters.", 100*noise)
 	default:
 		text += fmt.Sprintf("%s does %s times the work of %s. It loses %.0f%% of all CPU time to spinning and idling, where %s loses %.0f%%.",
-			name(best), figure(best.Throughput/worst.Throughput), name(worst), percentLost(best), name(worst), percentLost(worst))
+			name(best), show.Figure(best.Throughput/worst.Throughput), name(worst), percentLost(best), name(worst), percentLost(worst))
 	}
 	if text += " Every run passed its audit."; len(commands) != len(runs) {
 		return paragraph(text)

@@ -10,7 +10,7 @@ import (
 
 	"github.com/smplab/smplab/debugger"
 	"github.com/smplab/smplab/hw"
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 )
 
 const (
@@ -48,10 +48,10 @@ func chart(shot debugger.Snapshot, history []debugger.Progress, width, height, s
 	for i, change := range shot.Changes {
 		if mark := 'a' + rune(i%26); change.Cycle >= start {
 			axis[margin+min(int(float64(change.Cycle-start)/step), columns-1)] = mark
-			legend = append(legend, fmt.Sprintf("%c  cycle %s: %s", mark, report.Count(int(change.Cycle)), change.Command))
+			legend = append(legend, fmt.Sprintf("%c  cycle %s: %s", mark, show.Count(change.Cycle), change.Command))
 		}
 	}
-	first, last := report.Count(int(start)), report.Count(int(end))+" cycles"
+	first, last := show.Count(start), show.Count(end)+" cycles"
 	scale := fmt.Sprintf("%*s%s%*s", margin, "", first, max(columns-len(first), len(last)+1), last)
 	return clip(slices.Concat([]string{"Throughput, in ops per million cycles"}, lines, []string{string(axis), scale}, legend[max(len(legend)-spelt, 0):]), width)
 }

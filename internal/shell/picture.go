@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/lockstat"
 )
@@ -26,7 +26,7 @@ func (m *monitor) picture(width, height int) []string {
 	ops := m.now.History[len(m.now.History)-1].Ops - m.before.History[len(m.before.History)-1].Ops
 	spent := shares(m.before.CPUs, m.now.CPUs)
 	lines := []string{
-		fmt.Sprintf("locking %s, cycle %s: %s ops per million cycles", m.now.Locking, report.Count(int(m.now.Cycle)), report.Count(int(ops*1e6/int64(cycles)))),
+		fmt.Sprintf("locking %s, cycle %s: %s ops per million cycles", m.now.Locking, show.Count(m.now.Cycle), show.Count(ops*1e6/int64(cycles))),
 		fmt.Sprintf("%s user %.0f%%  %s kernel %.0f%%  %s spin %.0f%%  %s idle %.0f%%",
 			shades[0], 100*spent[0], shades[1], 100*spent[1], shades[2], 100*spent[2], shades[3], 100*spent[3]),
 	}
