@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/lockview"
 	"github.com/smplab/smplab/locks"
 )
 
@@ -67,7 +68,7 @@ func (s *Session) candidates(before []string, word string) []string {
 	case "WHOSE":
 		return []string{"all", "cpu", "thread"}
 	case "VIEW":
-		return append(lockViews(), "reset")
+		return append(lockview.Names(), "reset")
 	case "KIND":
 		return ipiKinds
 	case "SETTING":

@@ -20,6 +20,7 @@ import (
 
 	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/debugger/replay"
+	"github.com/smplab/smplab/internal/lockview"
 	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
@@ -47,8 +48,8 @@ type Session struct {
 	inputs  []replay.Input // all that are recorded; the rig has applied the first few
 	history history
 	sources *sources
-	out     io.Writer // of the command under way
-	view    *LockView // for its reply
+	out     io.Writer         // of the command under way
+	view    *lockview.Watcher // for its reply
 
 	// What is selected. The cursor counts that CPU's operations. It is behind the
 	// machine when the CPU has run ahead through a burst of hits.
@@ -88,9 +89,9 @@ func (s *Session) Close() { s.rig.close() }
 
 // A Reply is what a front end must know of a command, besides its text.
 type Reply struct {
-	Request Request   `json:"request"`
-	Repeat  string    `json:"repeat"` // the line that Enter should now stand for
-	View    *LockView `json:"view"`   // to lay out after the text, or nil
+	Request Request           `json:"request"`
+	Repeat  string            `json:"repeat"` // the line that Enter should now stand for
+	View    *lockview.Watcher `json:"view"`   // a view of lockstat to lay out after the text, or nil
 }
 
 // A Request is a command that is for the front end to carry out.

@@ -14,7 +14,7 @@ import (
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
-var lockstatViews = []string{"aix", "lca", "sites", "linux", "lines"}
+var lockstatViews = lockview.Names()
 
 type lockstatFlags struct {
 	boot      bootFlags
@@ -76,7 +76,7 @@ func (f *lockstatFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	view, runs := viewOf(w, r), []sweep.Record{r}
+	view, runs := report.ViewOf(w, r), []sweep.Record{r}
 	return f.format.print(cmd, results{
 		text: func() string { return view.Of(r) },
 		csv:  func() string { return view.CSV },
@@ -94,18 +94,4 @@ func (f *lockstatFlags) readTop(name string, given bool) (int, error) {
 		return 5, nil // each takes several lines
 	}
 	return flagvalue.Number(f.top, 1, 1_000_000)
-}
-
-func viewOf(w *lockview.Watcher, r sweep.Record) report.View {
-	switch w.Name {
-	case "lca":
-		return report.LCA(w.LCA, r.Config.CPUs, w.Top)
-	case "sites":
-		return report.Sites(w.Sites, w.Top)
-	case "linux":
-		return report.Linux(w.Linux, w.Top)
-	case "lines":
-		return report.Lines(w.Lines, w.Top)
-	}
-	return report.AIX(r, w.Top)
 }

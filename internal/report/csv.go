@@ -47,15 +47,6 @@ func runRow(r sweep.Record, speedUp string) []any {
 	}
 }
 
-// LockstatCSV returns the rows under the keys that they have in JSON.
-func LockstatCSV(locks []LockRow) string {
-	var rows [][]any
-	for _, l := range locks {
-		rows = append(rows, []any{l.Subsys, l.Name, l.Ocn, decimal(l.RefPerSec, 1), decimal(l.Ref, 4), decimal(l.Block, 4), decimal(l.Sleep, 4)})
-	}
-	return csvText("subsys,name,ocn,ref_per_sec,ref_percent,block_percent,sleep_percent", rows)
-}
-
 // ListCSV returns the names and summaries, and the kinds if there are any.
 func ListCSV(entries []Entry) string {
 	header, columns := "name,summary", 2

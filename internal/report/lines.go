@@ -5,14 +5,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/lockview"
 	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/lockstat/view"
 )
 
-// Lines lays out at most so many contended cache lines, each with its words.
-func Lines(lines LineCounts, most int) View {
-	rows := lines.Hottest(most)
-	all, contended := lines.Total()
+// linesView lays out the most contended cache lines, each with its words.
+func linesView(lines lockview.Lines) View {
+	rows, all, contended := lines.Rows, lines.All, lines.Contended
 	cells, csv := [][]string{{"Line, and its words", "CPUs", "loads", "stores", "misses", "HITM", "false", "sharing"}}, [][]any{}
 	for _, r := range rows {
 		cells = append(cells, []string{r.Name, "", "", "", show.Count(r.Total), show.Count(r.HITM), show.Percent(ratio(r.False, r.Total)), string(r.Sharing)})
@@ -51,10 +51,4 @@ func linesMeaning(rows []view.LineRow, all view.Misses, contended int) string {
 			rows[i].Name, show.Percent(ratio(rows[i].False, rows[i].Total)))
 	}
 	return paragraph(text)
-}
-
-// LineCounts are a [view.Lines], or a reading of one.
-type LineCounts interface {
-	Hottest(most int) []view.LineRow
-	Total() (all view.Misses, lines int)
 }

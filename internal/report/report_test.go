@@ -91,7 +91,7 @@ func TestDoubtfulFiguresGetANote(t *testing.T) {
 func TestAnEmptyWindowDividesByNothing(t *testing.T) {
 	runs := curve(locks.Fine, 0, 0, 0, 0)
 	runs[0].Cycles, runs[0].Locks = 0, []lockstat.Usage{{Name: "A$B$0", Counts: lockstat.Counts{Requests: 1}}}
-	text := Sweep(runs, SweepOptions{}) + SweepCSV(runs) + Run(runs[0]) + LockstatCSV(LockRows(runs[0], 20))
+	text := Sweep(runs, SweepOptions{}) + SweepCSV(runs) + Run(runs[0]) + aixView(runs[0], 20).CSV
 	says(t, text, "no operation finished")
 	if strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
 		t.Errorf("got:\n%s", text)

@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/debugger"
-	"github.com/smplab/smplab/internal/lockview"
 	"github.com/smplab/smplab/internal/report"
 )
 
@@ -32,27 +31,13 @@ const (
 // execute carries out a line, and all that its reply asks for but top.
 func execute(ctx context.Context, d Debugger, line string, out io.Writer, width int) (debugger.Reply, error) {
 	reply, err := d.Execute(ctx, line, out)
-	if reply.View != nil {
-		fmt.Fprint(out, layOut(*reply.View, len(d.Snapshot().CPUs)))
+	if w := reply.View; w != nil {
+		v := report.Collected(w, len(d.Snapshot().CPUs))
+		fmt.Fprint(out, strings.ReplaceAll(v.Table, "--top all", fmt.Sprintf(`"lockstat %s all"`, w.Name)), v.Meaning)
 	}
 	if reply.Request == debugger.Chart {
 		shot := d.Snapshot()
 		fmt.Fprintln(out, strings.Join(chart(shot, shot.History, width, chartHeight, len(shot.Changes)), "\n"))
 	}
 	return reply, err
-}
-
-func layOut(v debugger.LockView, cpus int) string {
-	var laid report.View
-	switch v.Name {
-	case "lca":
-		laid = report.LCA(v.LCA, cpus, v.Most)
-	case "sites":
-		laid = report.Sites(v.Sites, v.Most)
-	case "linux":
-		laid = report.Linux(v.Linux, v.Most)
-	case "lines":
-		laid = report.Lines(lockview.Lines{Rows: v.Lines, All: v.Misses, Contended: v.Contended}, v.Most)
-	}
-	return strings.ReplaceAll(laid.Table, "--top all", fmt.Sprintf(`"lockstat %s all"`, v.Name)) + laid.Meaning
 }
