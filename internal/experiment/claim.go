@@ -60,6 +60,14 @@ type Verdict struct {
 	Reason   string   `json:"reason,omitempty"` // why it does not hold, if that is known
 }
 
+// Evidence returns the quantity, and what was measured of it.
+func (v Verdict) Evidence() string {
+	if v.Measured == nil {
+		return v.Quantity + ": no number"
+	}
+	return v.Quantity + ": " + show.Figure(*v.Measured)
+}
+
 func judge(claims []claim, g grid) []Verdict {
 	verdicts := []Verdict{}
 	for _, c := range claims {

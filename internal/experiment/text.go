@@ -72,15 +72,12 @@ func verdicts(list []Verdict, yes, no, expected string) string {
 	var b strings.Builder
 	indent := strings.Repeat(" ", len(no)+4)
 	for _, v := range list {
-		word, measured := no, "no number"
+		word := no
 		if v.Holds {
 			word = yes
 		}
-		if v.Measured != nil {
-			measured = show.Figure(*v.Measured)
-		}
 		b.WriteString(show.Wrap(v.Claim, fmt.Sprintf("  %-*s  ", len(no), word), indent))
-		b.WriteString(indented(indent+"  ", fmt.Sprintf("%s: %s (%s %s)", v.Quantity, measured, expected, v.Expected)))
+		b.WriteString(indented(indent+"  ", fmt.Sprintf("%s (%s %s)", v.Evidence(), expected, v.Expected)))
 		if v.Reason != "" {
 			b.WriteString(indented(indent, v.Reason))
 		}

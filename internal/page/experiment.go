@@ -66,14 +66,11 @@ func Experiment(r experiment.Result, lines Timelines) Page {
 
 func verdicts(all []experiment.Verdict, yes, no, wanted string) (shown []verdict) {
 	for _, v := range all {
-		word, measured := no, "no number"
+		word := no
 		if v.Holds {
 			word = yes
 		}
-		if v.Measured != nil {
-			measured = show.Figure(*v.Measured)
-		}
-		shown = append(shown, verdict{v.Holds, word, v.Claim, v.Quantity + ": " + measured, wanted + " " + v.Expected, v.Reason})
+		shown = append(shown, verdict{v.Holds, word, v.Claim, v.Evidence(), wanted + " " + v.Expected, v.Reason})
 	}
 	return shown
 }

@@ -20,7 +20,8 @@ const (
 // Sweep returns the page of one run or more. Those of a series must stand
 // together, the fewest CPUs first.
 func Sweep(runs []sweep.Record, lines Timelines) Page {
-	o, counts := report.OutlineOf(runs), cpuCounts(runs)
+	o := report.OutlineOf(runs)
+	counts := o.CPUs
 	c := content{
 		Kind: "Sweep", Title: "How the workload " + runs[0].Config.Workload + " scales", Lead: o.Meaning,
 		Settings: o.Shared, Notes: report.SweepCaveats(runs), Faults: report.Faults(runs),
@@ -62,14 +63,6 @@ func sentence(clause string) string {
 	return strings.ToUpper(clause[:1]) + strings.TrimSuffix(clause[1:], ".") + "."
 }
 
-func cpuCounts(runs []sweep.Record) (counts []int) {
-	for _, r := range runs {
-		counts = append(counts, r.Config.CPUs)
-	}
-	slices.Sort(counts)
-	return slices.Compact(counts)
-}
-
 // sweepChart shows speed-up if all series measure it against one CPU, and else
 // throughput. Counts that double get logarithmic axes.
 func sweepChart(some []report.SeriesOutline, counts []int) chart.Chart {
@@ -77,7 +70,7 @@ func sweepChart(some []report.SeriesOutline, counts []int) chart.Chart {
 		return throughputBars(some)
 	}
 	relative := !slices.ContainsFunc(some, func(s report.SeriesOutline) bool { return s.Base != nil && s.Base.Config.CPUs > 1 })
-	log := len(counts) > 3 && 3*counts[(len(counts)-1)/2] <= counts[len(counts)-1]
+	log := report.Doubling(counts)
 	title, curves := "Throughput", chart.Curves{X: chart.Axis{Label: "CPUs", Log: log}, Y: chart.Axis{Label: throughputUnit, Log: log}}
 	if relative {
 		title, curves.Y.Label = "Speed-up", "Speed-up over one CPU"

@@ -13,7 +13,8 @@ import (
 // fewOps is the count under which chance alone moves a throughput by a tenth.
 const fewOps = 100
 
-func thin(r sweep.Record) bool { return !failed(r) && r.Ops < fewOps }
+// Thin reports whether a run's throughput rests on too few operations.
+func Thin(r sweep.Record) bool { return !failed(r) && r.Ops < fewOps }
 
 // describe lists the given settings of a run, and those that no sweep varies.
 func describe(c sweep.Config, shown []setting) string {
@@ -41,7 +42,7 @@ func Caveats(runs []sweep.Record) (caveats []string) {
 	var thinRuns, refusing int
 	var refused int64
 	for _, r := range runs {
-		if thin(r) {
+		if Thin(r) {
 			thinRuns++
 		}
 		if r.Refused > 0 && !failed(r) {

@@ -9,6 +9,7 @@ import (
 // An Outline is what [Sweep] finds in some runs, for a report in another medium.
 type Outline struct {
 	Shared  []string // the settings of all runs, each as KEY=VALUE
+	CPUs    []int    // the different counts, the fewest first
 	Series  []SeriesOutline
 	Meaning string
 }
@@ -26,7 +27,7 @@ type SeriesOutline struct {
 func OutlineOf(runs []sweep.Record) Outline {
 	all := group(runs)
 	_, same := varying(runs)
-	o := Outline{Shared: settingWords(runs[0].Config, same), Meaning: strings.Join(strings.Fields(meaning(runs, all, nil)), " ")}
+	o := Outline{Shared: settingWords(runs[0].Config, same), CPUs: cpuCounts(runs), Meaning: strings.Join(strings.Fields(meaning(runs, all, nil)), " ")}
 	for _, s := range all {
 		one := SeriesOutline{Name: s.name, Runs: s.runs, Base: s.base}
 		if s.base != nil {
@@ -36,9 +37,3 @@ func OutlineOf(runs []sweep.Record) Outline {
 	}
 	return o
 }
-
-// Limit says what holds a run back, and on what evidence.
-func Limit(r sweep.Record) string { return culprit(r.Bottleneck) + ": " + r.Bottleneck.Reason + "." }
-
-// Thin reports whether a run's throughput rests on too few operations.
-func Thin(r sweep.Record) bool { return thin(r) }

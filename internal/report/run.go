@@ -98,8 +98,11 @@ func changes(r sweep.Record) string {
 	return show.Table(rows, "l")
 }
 
+// Limit says what holds a run back, and on what evidence.
+func Limit(r sweep.Record) string { return culprit(r.Bottleneck) + ": " + r.Bottleneck.Reason + "." }
+
 func limitLine(r sweep.Record) string {
-	text := culprit(r.Bottleneck) + ": " + r.Bottleneck.Reason + "."
+	text := Limit(r)
 	if len(r.Changes) > 0 {
 		text = "over the whole window, " + text
 	}

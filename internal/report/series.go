@@ -104,4 +104,10 @@ func cpuCounts(runs []sweep.Record) (counts []int) {
 	return slices.Compact(counts)
 }
 
+// Doubling reports whether rising counts double, or nearly: their median is then
+// far below the middle of their range.
+func Doubling(counts []int) bool {
+	return len(counts) > 3 && 3*counts[(len(counts)-1)/2] <= counts[len(counts)-1]
+}
+
 func cpusOf(r sweep.Record) string { return show.Counted(r.Config.CPUs, "CPU") }

@@ -95,7 +95,7 @@ func (s *series) cell(cpus int, withSpeedUp bool) string {
 		return "FAILED"
 	}
 	text, times := show.Figure(r.Throughput), "-"
-	if thin(r) {
+	if Thin(r) {
 		text = thinMark + text
 	}
 	if !withSpeedUp {
@@ -131,8 +131,7 @@ func sweepChart(some []*series, colour bool) string {
 	if len(counts) < 2 {
 		return ""
 	}
-	// The counts double, or nearly, if their median is far below the middle of their range.
-	log := len(counts) > 3 && 3*counts[(len(counts)-1)/2] <= counts[len(counts)-1]
+	log := Doubling(counts)
 	o := ChartOptions{XLabel: "CPUs", YLabel: "Throughput", LogX: log, LogY: log, Colour: colour}
 	if relative {
 		o.YLabel = "Speed-up"
@@ -160,7 +159,7 @@ func meaning(runs []sweep.Record, all []*series, commands []string) string {
 	switch {
 	case best.Config.Hostile:
 		return paragraph("Every run passed its audit, in spite of hostile timing.")
-	case thin(best) || worst.Ops == 0:
+	case Thin(best) || worst.Ops == 0:
 		return paragraph("Every run passed its audit, but the window is too short to compare them.")
 	case len(sound) == 1:
 		text += fmt.Sprintf("%s loses %.0f%% of all CPU time to spinning and idling.", name(best), percentLost(best))
