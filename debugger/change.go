@@ -2,92 +2,18 @@ package debugger
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw"
-	"github.com/smplab/smplab/internal/flagvalue"
-	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
 )
 
-// This file is the commands that change the run. Each is recorded as it was typed,
-// and read again in every replay. So it is read against the rig alone, and that
-// must change nothing.
-
-// An action makes a change that has been read, and says what it has done.
-type action func() (note string, err error)
-
-func (s *Session) change(c command, args []string) error {
-	if s.rig.ended {
-		return errors.New("the run has ended, so nothing can change it; go back first")
-	}
-	do, err := c.prepare(s.rig, args)
-	if err != nil {
-		return err
-	}
-	from := s.rig.position()
-	input := replay.Input{Cycle: from.cycle, Command: c.name() + " " + strings.Join(args, " ")}
-	note, err := s.rig.apply(input, do)
-	if err != nil {
-		// The attempt has left its traces in the machine.
-		return cmp.Or(s.rewind(context.Background(), from, nil), fmt.Errorf("%w; nothing has changed", err))
-	}
-	if dropped := len(s.inputs) - from.inputs; dropped > 0 {
-		s.printf("(drops %s that lay ahead)\n", show.Counted(dropped, "recorded input"))
-	}
-	s.branch(from)
-	s.record(input)
-	s.selectCPU(s.cpu)
-	s.stopped = false
-	switch took := s.rig.m.Now() - from.cycle; {
-	case s.rig.ended:
-		s.tellEnd()
-	case took > 0:
-		s.printf("cycle %s: %s (that took %s cycles)\n", show.Count(s.rig.m.Now()), note, show.Count(took))
-	default:
-		s.printf("cycle %s: %s\n", show.Count(s.rig.m.Now()), note)
-	}
-	return nil
-}
-
-// record adds an input after all others.
-func (s *Session) record(input replay.Input) {
-	s.branch(position{cycle: input.Cycle, inputs: len(s.inputs)})
-	s.inputs = append(s.inputs, input)
-}
-
-// branch forgets what was known of the run after a position, where it now goes another way.
-func (s *Session) branch(at position) {
-	s.inputs = s.inputs[:at.inputs]
-	s.history.forgetAfter(at)
-	s.trail.forget(func(op operation) bool { return at.before(op.after) })
-	s.marks.forget(at.before)
-	if at.before(s.counted.from) {
-		s.counted.from, s.counted.locks = position{}, nil
-	}
-}
-
-func (s *Session) listInputs(context.Context, []string) error {
-	if len(s.inputs) == 0 {
-		s.printf("Nothing has been changed: this is the undisturbed run.\n")
-	}
-	var rows [][]string
-	for i, input := range s.inputs {
-		if rows = append(rows, []string{"cycle", show.Count(input.Cycle), input.Command, ""}); i >= s.rig.applied {
-			rows[i][3] = "(ahead)"
-		}
-	}
-	s.printf("%s", show.Table(rows, "lrll"))
-	return nil
-}
+// This file is the commands that change the run; input.go records them.
 
 // checkStoppable says why the CPUs cannot all be brought to their dispatchers, if that is certain.
 func (r *rig) checkStoppable() error {
@@ -152,22 +78,6 @@ func (r *rig) prepareSpinLock(given string) (action, error) {
 	return func() (string, error) {
 		return "every spin lock is now " + name, r.kernel.SetSpinLock(r.spinKinds()[slices.Index(names, name)])
 	}, err
-}
-
-// cpuList reads "3", "1-3", "0,2" or "all".
-func (r *rig) cpuList(text string) (cpus []int, err error) {
-	if strings.EqualFold(text, "all") {
-		text = fmt.Sprint("0-", r.m.CPUs()-1)
-	}
-	for item := range strings.SplitSeq(text, ",") {
-		some, err := flagvalue.Range(item, 0, r.m.CPUs()-1)
-		if err != nil {
-			return nil, fmt.Errorf("cpu: %w", err)
-		}
-		cpus = append(cpus, some...)
-	}
-	slices.Sort(cpus)
-	return slices.Compact(cpus), nil
 }
 
 func prepareFreeze(frozen bool) func(*rig, []string) (action, error) {
@@ -314,24 +224,4 @@ func preparePoke(r *rig, args []string) (action, error) {
 		word.Poke(r.m, v)
 		return fmt.Sprintf("%s: %s -> %s", target.name, r.m.Format(target.start, old), r.m.Format(target.start, v)), nil
 	}, err
-}
-
-func (r *rig) readValue(text string) (uint64, error) {
-	if v, ok := map[string]uint64{"nil": 0, "false": 0, "true": 1, "poison": hw.Poison}[strings.ToLower(text)]; ok {
-		return v, nil
-	}
-	if pointer, ok := r.m.PointerTo(text); ok {
-		return pointer, nil
-	}
-	digits, base := text, 10
-	if hex, ok := strings.CutPrefix(strings.ToLower(text), "0x"); ok {
-		digits, base = hex, 16
-	}
-	if v, err := strconv.ParseUint(digits, base, 64); err == nil {
-		return v, nil
-	}
-	if v, err := strconv.ParseInt(digits, base, 64); err == nil {
-		return uint64(v), nil
-	}
-	return 0, fmt.Errorf("%s is no value; give a number, true, false, nil, or a record such as thread[2]", quoted(text))
 }

@@ -1,23 +1,12 @@
 package debugger
 
 import (
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
-	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/choice"
-	"github.com/smplab/smplab/internal/flagvalue"
-)
-
-// The errors of asking a scenario for what it lacks.
-var (
-	errNoKernel  = errors.New("this program runs without the kernel; debug a workload for that")
-	errNoThreads = errors.New("this program runs on bare CPUs, with no threads; try cpus")
-	errNoLocks   = errors.New("this program has no locks")
 )
 
 // words splits a line at spaces. A word that starts with # starts a comment, and
@@ -89,78 +78,4 @@ func commandNamed(given string) (*command, error) {
 		return begun[0], nil
 	}
 	return nil, fmt.Errorf("%q begins more than one command: %s", given, strings.Join(begunNames, ", "))
-}
-
-func quoted(text string) string { return fmt.Sprintf("%.60q", text) }
-
-// pick returns the valid name that equals given, in any letter case.
-func pick[T ~string](what, given string, valid []T) (T, error) {
-	for _, name := range valid {
-		if strings.EqualFold(string(name), given) {
-			return name, nil
-		}
-	}
-	return "", unknown(what, given, texts(valid))
-}
-
-// unknown is the error of a wrong name. It suggests the nearest.
-func unknown(what, given string, valid []string) error {
-	switch near := choice.Nearest(given, valid); {
-	case near != "":
-		return fmt.Errorf("unknown %s %s; did you mean %s?", what, quoted(given), near)
-	case len(valid) == 0:
-		return fmt.Errorf("unknown %s %s; there are none now", what, quoted(given))
-	}
-	return fmt.Errorf("unknown %s %s; choose one of: %s", what, quoted(given), someOf(distinct(valid)))
-}
-
-func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
-
-var withCommas = regexp.MustCompile(`^\d{1,3}(,\d{3})+$`)
-
-// number reads one as the flags do, or as the debugger prints it.
-func number[T ~int | ~int64](what, text string, least, most T) (T, error) {
-	if withCommas.MatchString(text) {
-		text = strings.ReplaceAll(text, ",", "")
-	}
-	n, err := flagvalue.Number(text, least, most)
-	if err != nil {
-		return 0, fmt.Errorf("%s: %w", what, err)
-	}
-	return n, nil
-}
-
-func startsWithDigit(text string) bool { return text != "" && text[0] >= '0' && text[0] <= '9' }
-
-func (r *rig) cpuNumber(text string) (int, error) { return number("cpu", text, 0, r.m.CPUs()-1) }
-
-// threadSlot reads the number of a thread that exists, or a name that only one has.
-func (r *rig) threadSlot(text string) (int, error) {
-	if r.scheduler == nil {
-		return 0, errNoThreads
-	}
-	var slots []int
-	var names []string
-	for _, t := range r.scheduler.ThreadStates() {
-		if names = append(names, t.Context.Name()); text == fmt.Sprint(t.Slot) || strings.EqualFold(text, t.Context.Name()) {
-			slots = append(slots, t.Slot)
-		}
-	}
-	switch {
-	case len(slots) == 1:
-		return slots[0], nil
-	case len(slots) > 1:
-		return 0, fmt.Errorf("the threads %s are all named %s; give a number", ranges(slots), text)
-	case startsWithDigit(text):
-		return 0, fmt.Errorf("there is no thread %s now; threads lists them", quoted(text))
-	}
-	return 0, unknown("thread", text, names)
-}
-
-func (r *rig) threadContext(text string) (*hw.Context, error) {
-	slot, err := r.threadSlot(text)
-	if err != nil {
-		return nil, err
-	}
-	return r.scheduler.ContextOf(slot), nil
 }

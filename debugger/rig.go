@@ -3,7 +3,6 @@ package debugger
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/smplab/smplab/debugger/check"
@@ -206,48 +205,6 @@ func (r *rig) proceed() {
 	}
 }
 
-// apply makes a change. A fault in it ends the run, and is no error.
-func (r *rig) apply(input replay.Input, do action) (note string, err error) {
-	from := r.position()
-	r.applied++
-	r.log = append(r.log, input)
-	r.leapFrom = &from
-	note, err = do()
-	r.leapFrom = nil
-	if _, faulted := errors.AsType[*hw.Fault](err); faulted {
-		r.proceed()
-		return "", nil
-	}
-	return note, err
-}
-
-// replayInput fails only for an input from a file that does not fit this run.
-func (r *rig) replayInput(input replay.Input) error {
-	c, args, err := parse(input.Command)
-	if err == nil && (c == nil || c.prepare == nil) && input.Command != windUp {
-		err = errors.New("it is no command that changes a run")
-	}
-	do := r.windUp
-	if err == nil && input.Command != windUp {
-		do, err = c.prepare(r, args)
-	}
-	if err == nil {
-		_, err = r.apply(input, do)
-	}
-	if err != nil {
-		return fmt.Errorf("the recorded input %q at cycle %d cannot be repeated: %w", input.Command, input.Cycle, err)
-	}
-	return nil
-}
-
-// windUp is the input that the command finish leaves behind.
-const windUp = "finish"
-
-func (r *rig) windUp() (string, error) {
-	r.finishing = true
-	return "", nil
-}
-
 func (r *rig) findings() []hw.Fault {
 	if r.checker == nil {
 		return nil
@@ -263,18 +220,4 @@ func (r *rig) ops() (total int64) {
 		}
 	}
 	return total
-}
-
-// observers are some that can be taken off together.
-type observers []func()
-
-func (o *observers) add(m *hw.Machine, kind hw.EventKind, observer func(hw.Event)) {
-	*o = append(*o, m.Observe(kind, observer))
-}
-
-func (o *observers) stop() {
-	for _, stop := range *o {
-		stop()
-	}
-	*o = nil
 }

@@ -3,7 +3,6 @@ package debugger
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw"
@@ -226,10 +225,3 @@ func (s *Session) reverseContinue(ctx context.Context, _ []string) error {
 	s.tellHits(last)
 	return nil
 }
-
-func (s *Session) digest(context.Context, []string) error {
-	s.printf("digest %s at cycle %d\n", s.rig.digest(), s.rig.m.Now())
-	return nil
-}
-
-func (r *rig) digest() string { return fmt.Sprintf("%016x", r.m.Digest()) }

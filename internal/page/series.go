@@ -8,7 +8,6 @@ import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/report"
 	"github.com/smplab/smplab/internal/show"
-	"github.com/smplab/smplab/internal/timeline"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/lockstat"
 )
@@ -33,21 +32,6 @@ type point struct {
 
 func (s series) sound() []point {
 	return slices.DeleteFunc(slices.Clone(s.points), func(p point) bool { return failed(p.Record) })
-}
-
-// Timelines are those of some runs, by the index of the run.
-type Timelines map[int]*timeline.Timeline
-
-// Watch adds a timeline to each of the runs that a page shows in detail: those
-// that end one of the first series.
-func Watch(settings []sweep.Settings, endsSeries func(i int) bool) Timelines {
-	lines := Timelines{}
-	for i := range settings {
-		if endsSeries(i) && len(lines) < maxDetails {
-			lines[i] = timeline.Watch(&settings[i])
-		}
-	}
-	return lines
 }
 
 // A cycleGroup is where the cycles of each run of a series went.

@@ -7,6 +7,7 @@ import (
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/internal/timeline"
+	"github.com/smplab/smplab/kernel/sweep"
 )
 
 // A lane is one CPU's row of a strip. It is so many units high, and a slice is one wide.
@@ -83,4 +84,19 @@ func traceLane(path *strings.Builder, floor int, slices []timeline.Slice, modes 
 		}
 	}
 	fmt.Fprintf(path, "H%dv%dz", len(slices), level)
+}
+
+// Timelines are those of some runs, by the index of the run.
+type Timelines map[int]*timeline.Timeline
+
+// Watch adds a timeline to each of the runs that a page shows in detail: those
+// that end one of the first series.
+func Watch(settings []sweep.Settings, endsSeries func(i int) bool) Timelines {
+	lines := Timelines{}
+	for i := range settings {
+		if endsSeries(i) && len(lines) < maxDetails {
+			lines[i] = timeline.Watch(&settings[i])
+		}
+	}
+	return lines
 }

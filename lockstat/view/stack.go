@@ -94,7 +94,7 @@ func (t *Meter) addStack(class lockstat.Class, pcs callers, wait hw.Cycles) {
 	s.Wait += wait
 }
 
-// Symbols resolves each return address once. Equal frames are one value, and
+// A symbols resolves each return address once. Equal frames are one value, and
 // those of the mechanism are nil.
 type symbols struct {
 	byAddress map[uintptr]*Frame
