@@ -151,7 +151,7 @@ func (n *narrator) onStep(s hw.Step, news stepNews) {
 		line.What = strings.Replace(line.What, "NAME", n.nameOf(s.Addr), 1)
 	}
 	if line.What != "" {
-		n.append(note{Line: line})
+		n.keep(note{Line: line})
 	}
 }
 
@@ -160,7 +160,7 @@ func (n *narrator) add(e hw.Event, about, what string, site hw.Site) {
 	if site != (hw.Site{}) { // a spin may have begun before the story does
 		line.Site = site.String()
 	}
-	n.append(note{Line: line, about: about})
+	n.keep(note{Line: line, about: about})
 }
 
 func who(e hw.Event) string {
@@ -170,7 +170,7 @@ func who(e hw.Event) string {
 	return fmt.Sprint("cpu ", e.CPU)
 }
 
-func (n *narrator) append(e note) {
+func (n *narrator) keep(e note) {
 	if last := len(n.notes) - 1; last >= 0 && n.notes[last].Line == e.Line {
 		n.notes[last].repeats++
 		return

@@ -99,7 +99,7 @@ func (p *pilot) Choose(steps []hw.Step) int {
 			p.depart(steps, usual, chosen)
 		}
 	}
-	p.make(steps[chosen])
+	p.advance(steps[chosen])
 	return chosen
 }
 
@@ -155,7 +155,8 @@ func (p *pilot) depart(steps []hw.Step, usual, chosen int) {
 	}
 }
 
-func (p *pilot) make(s hw.Step) {
+// advance notes the step that has been chosen.
+func (p *pilot) advance(s hw.Step) {
 	p.choices++
 	p.now = max(p.now, s.At)
 	switch {

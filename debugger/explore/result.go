@@ -44,7 +44,7 @@ func (c Coverage) String() string {
 func (r Result) String() string {
 	var b strings.Builder
 	if r.Failure != nil {
-		departures := r.Failure.Schedule.Departures()
+		departures := r.Failure.Schedule.departures()
 		fmt.Fprintf(&b, "Run %d fails (%s), with %s from the usual order",
 			r.Runs, r.Covered[len(r.Covered)-1].Strategy, counted(departures, "departure"))
 		if r.Unshrunk > departures {

@@ -27,8 +27,8 @@ const (
 	timeOrder = "time"
 )
 
-// Departures returns how often the schedule departs from the usual order.
-func (s Schedule) Departures() int { return len(s.turns) }
+// departures returns how often the schedule departs from the usual order.
+func (s Schedule) departures() int { return len(s.turns) }
 
 // String gives the text that [ParseSchedule] reads, such as "cpu:3.1,8.0".
 func (s Schedule) String() string {

@@ -100,7 +100,7 @@ func Search(ctx context.Context, target Target, o Options) (Result, error) {
 		}
 	}
 	told, err := tell(ctx, target, *s.failure)
-	result.Failure, result.Unshrunk = &told, found.Schedule.Departures()
+	result.Failure, result.Unshrunk = &told, found.Schedule.departures()
 	return result, err
 }
 

@@ -178,7 +178,7 @@ func TestAFailureIsShrunk(t *testing.T) {
 	shrunk := false
 	for seed := range uint64(5) {
 		result := search(t, racyCounter(3, 20, nil), Options{Strategy: Random, Seed: seed})
-		if result.Failure == nil || result.Failure.Schedule.Departures() != 1 || len(result.Failure.Story) > storyLines {
+		if result.Failure == nil || result.Failure.Schedule.departures() != 1 || len(result.Failure.Story) > storyLines {
 			t.Fatalf("seed %d: %v", seed, result)
 		}
 		shrunk = shrunk || result.Unshrunk > 4

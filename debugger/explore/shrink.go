@@ -25,22 +25,22 @@ func (s *searcher) shrink() error {
 		return err
 	}
 
-	for size := best.Schedule.Departures(); size > 0; size /= 2 {
-		for end := best.Schedule.Departures(); end > 0 && s.steps < shrinkSteps; {
+	for size := best.Schedule.departures(); size > 0; size /= 2 {
+		for end := best.Schedule.departures(); end > 0 && s.steps < shrinkSteps; {
 			turns, start := best.Schedule.turns, max(end-size, 0)
 			if err := try(slices.Concat(turns[:start], turns[end:])); err != nil {
 				return err
 			}
-			end = min(start, best.Schedule.Departures())
+			end = min(start, best.Schedule.departures())
 		}
 	}
 
-	if best.Schedule.Departures() < 2 || s.target.timed() {
+	if best.Schedule.departures() < 2 || s.target.timed() {
 		return nil
 	}
 	s.failure = nil
-	_, err := s.exhaust(min(shrinkRuns, shrinkSteps/max(s.length, best.steps)), best.Schedule.Departures()-1)
-	if s.failure != nil && s.failure.Schedule.Departures() < best.Schedule.Departures() {
+	_, err := s.exhaust(min(shrinkRuns, shrinkSteps/max(s.length, best.steps)), best.Schedule.departures()-1)
+	if s.failure != nil && s.failure.Schedule.departures() < best.Schedule.departures() {
 		best = s.failure
 	}
 	return err

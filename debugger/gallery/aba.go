@@ -8,7 +8,7 @@ import (
 var aba = Bug{
 	Name:    "aba",
 	Summary: "a lock-free pop succeeds because the same node is on top again",
-	Mend:    "the head carries a tag that every change adds one to, as in locks.Stack",
+	mend:    "the head carries a tag that every change adds one to, as in locks.Stack",
 	setup: func(w *explore.World, fixed bool) {
 		nodes := hw.NewTable[node](w.Machine, "node", 3)
 		s := hw.NewVar[stack](w.Machine, "stack")

@@ -8,7 +8,7 @@ import (
 var checkThenSet = Bug{
 	Name:    "check-then-set",
 	Summary: "a lock looks at its flag and then sets it, so two CPUs get in",
-	Mend:    "test-and-set looks and sets in one atomic step",
+	mend:    "test-and-set looks and sets in one atomic step",
 	setup: func(w *explore.World, fixed bool) {
 		l := hw.NewVar[flagLock](w.Machine, "lock")
 		count := hw.NewVar[hw.Int](w.Machine, "count")

@@ -18,8 +18,8 @@ import (
 type Bug struct {
 	Name    string
 	Summary string
-	Mend    string // what the twin does otherwise
 
+	mend          string     // what the twin does otherwise
 	cpus          int        // 2 if 0
 	memory        spec.Model // sc if empty
 	incoherentDMA bool
@@ -47,7 +47,7 @@ func (b Bug) Scenario(fixed bool) explore.Scenario {
 	machine := spec.Default()
 	machine.Devices.CoherentDMA = !b.incoherentDMA
 	return explore.Scenario{
-		Name: b.Name, Summary: either(fixed, b.Summary, b.Mend),
+		Name: b.Name, Summary: either(fixed, b.Summary, b.mend),
 		CPUs: cmp.Or(b.cpus, 2), Memory: cmp.Or(b.memory, spec.SC), Machine: machine,
 		Setup: func(w *explore.World) { b.setup(w, fixed) },
 	}

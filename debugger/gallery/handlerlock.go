@@ -9,7 +9,7 @@ import (
 var handlerLock = Bug{
 	Name:    "handler-lock",
 	Summary: "an interrupt handler takes a lock that the interrupted code holds",
-	Mend:    "DisableLock masks the interrupt for as long as the lock is held",
+	mend:    "DisableLock masks the interrupt for as long as the lock is held",
 	cpus:    1,
 	setup: func(w *explore.World, fixed bool) {
 		k := hw.NewVar[clock](w.Machine, "clock")

@@ -8,7 +8,7 @@ import (
 var idleHalt = Bug{
 	Name:    "idle-halt",
 	Summary: "an IPI comes between an idle CPU's look for work and its halt",
-	Mend:    "the IPI is masked from the look to the halt, so it stays pending and ends the halt",
+	mend:    "the IPI is masked from the look to the halt, so it stays pending and ends the halt",
 	setup: func(w *explore.World, fixed bool) {
 		q := hw.NewVar[runQueue](w.Machine, "runqueue")
 		w.Machine.Handle(hw.Reschedule, func(*hw.Context) {}) // its only job is to end a halt

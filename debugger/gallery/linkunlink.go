@@ -9,7 +9,7 @@ import (
 var linkUnlink = Bug{
 	Name:    "link-unlink",
 	Summary: "link locks a file and then its directory, unlink the reverse, and both sleep",
-	Mend:    "link lets go of the file before it locks the directory",
+	mend:    "link lets go of the file before it locks the directory",
 	setup: func(w *explore.World, fixed bool) {
 		fs := hw.NewVar[fileSystem](w.Machine, "fs")
 		w.Thread("link", either(fixed, fs.link, fs.linkMended))

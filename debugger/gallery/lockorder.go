@@ -9,7 +9,7 @@ import (
 var lockOrder = Bug{
 	Name:    "lock-order",
 	Summary: "two transfers take the same two locks in opposite orders",
-	Mend:    "both take the lock of the lower account first",
+	mend:    "both take the lock of the lower account first",
 	setup: func(w *explore.World, fixed bool) {
 		accounts := hw.NewTable[account](w.Machine, "account", 2)
 		for i, a := range accounts.All() {

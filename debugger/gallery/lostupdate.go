@@ -9,7 +9,7 @@ import (
 var lostUpdate = Bug{
 	Name:    "lost-update",
 	Summary: "two CPUs add to a counter with no lock, and one addition vanishes",
-	Mend:    "a lock makes the load and the store one step",
+	mend:    "a lock makes the load and the store one step",
 	setup: func(w *explore.World, fixed bool) {
 		n := hw.NewVar[counter](w.Machine, "counter")
 		n.lock = w.Locks().NewSpin(locks.Class{Name: "COUNTER", Guards: "the counter"}, 0)

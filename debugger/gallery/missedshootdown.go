@@ -9,7 +9,7 @@ import (
 var missedShootdown = Bug{
 	Name:    "missed-shootdown",
 	Summary: "a page is moved, and another CPU's TLB still leads to the old frame",
-	Mend:    "it has the other CPU flush its TLB, and waits for that before it reuses the frame",
+	mend:    "it has the other CPU flush its TLB, and waits for that before it reuses the frame",
 	setup: func(w *explore.World, fixed bool) {
 		m := w.Machine
 		s := hw.NewVar[space](m, "space")

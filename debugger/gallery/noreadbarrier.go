@@ -9,7 +9,7 @@ import (
 var noReadBarrier = Bug{
 	Name:    "no-read-barrier",
 	Summary: "a reader sees the new flag, and then old data from its own cache",
-	Mend:    "a read barrier applies the queued invalidations before the data is loaded",
+	mend:    "a read barrier applies the queued invalidations before the data is loaded",
 	memory:  spec.Weak,
 	setup: func(w *explore.World, fixed bool) {
 		n := hw.NewVar[notice](w.Machine, "notice")

@@ -9,7 +9,7 @@ import (
 var noWriteBarrier = Bug{
 	Name:    "no-write-barrier",
 	Summary: "a flag leaves the store buffer before the data that it announces",
-	Mend:    "a write barrier drains the data before the flag is stored",
+	mend:    "a write barrier drains the data before the flag is stored",
 	memory:  spec.Weak,
 	setup: func(w *explore.World, fixed bool) {
 		b := hw.NewVar[mailbox](w.Machine, "mailbox")

@@ -22,8 +22,8 @@ type Misses struct {
 	HITM  int64 `json:"hitm"` // those that found the line modified in another cache
 }
 
-// Sharing judges the misses.
-func (m Misses) Sharing() Sharing {
+// sharing judges the misses.
+func (m Misses) sharing() Sharing {
 	switch {
 	case 3*m.False <= m.Total:
 		return TrueSharing
@@ -72,7 +72,7 @@ func (t *Lines) Hottest(most int) []LineRow {
 		if len(rows) >= most || l.misses == 0 {
 			break
 		}
-		row := LineRow{t.m.NameOf(a), a, l.counts(), l.counts().Sharing(), []WordRow{}}
+		row := LineRow{t.m.NameOf(a), a, l.counts(), l.counts().sharing(), []WordRow{}}
 		for i, w := range l.words {
 			if offset := i * hw.WordBytes; w.loads+w.stores > 0 {
 				row.Words = append(row.Words, WordRow{offset, t.m.NameOf(a + hw.Addr(offset)), w.loads, w.stores, slices.Collect(w.cpus.All())})
