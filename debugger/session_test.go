@@ -19,6 +19,7 @@ import (
 	"github.com/smplab/smplab/debugger/replay"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel/sweep"
+	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
 )
 
@@ -100,6 +101,23 @@ func TestEachKindOfBreakpointStops(t *testing.T) {
 
 func TestAnIPIStops(t *testing.T) {
 	open(t, ofWorkload("msgq", sweep.Settings{})).expect("break ipi; continue 2M", `^Breakpoint 1, .* sends an IPI to cpu \d`)
+}
+
+func TestAShootdownStopsAsAnIPI(t *testing.T) {
+	s := open(t, ofWorkload("pagefault", sweep.Settings{Params: workload.Values{"threads": 4}}))
+	s.do("continue 500k; break ipi")
+	for range 50 { // some wake a thread
+		s.expect("continue 500k", `^Breakpoint 1, .* sends an IPI to cpu \d`)
+		if strings.Contains(s.do("bt"), "vm.Space.shootDown") {
+			return
+		}
+	}
+	t.Error("no stop was in a shootdown")
+}
+
+// At the end of a slice a CPU asks itself to reschedule. A run counts no IPI for that either.
+func TestACPUThatInterruptsItselfDoesNotStop(t *testing.T) {
+	open(t, ofWorkload("mix", sweep.Settings{CPUs: 1})).expect("break ipi; continue 1M", `^cycle 1,000,000: `)
 }
 
 func TestAFunctionBreakpointStopsOnceACall(t *testing.T) {
