@@ -13,7 +13,7 @@ import (
 // The folders are named one by one, so that nothing else in a checkout gets in.
 // No pattern can leave out tests, so [Sources] hides them.
 //
-//go:embed go.mod hw/*.go hw/*/*.go lockstat/*.go lockstat/*/*.go locks/*.go mpc/*.go sched/*.go vm/*.go
+//go:embed go.mod hw/*.go hw/*/*.go lockstat/*.go locks/*.go mpc/*.go sched/*.go vm/*.go
 //go:embed kernel/*.go kernel/*/*.go kernel/*/*/*.go debugger/*.go debugger/*/*.go
 //go:embed internal/*/*.go internal/*/*/*.go
 //go:embed labs/*/*.go labs/internal/rules/*.go labs/internal/rig/*.go labs/*/handout.md labs/*/starter/*.go

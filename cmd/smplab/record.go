@@ -14,9 +14,9 @@ import (
 	"github.com/smplab/smplab/internal/outfile"
 	"github.com/smplab/smplab/internal/profile"
 	"github.com/smplab/smplab/internal/show"
+	"github.com/smplab/smplab/internal/trace"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
-	"github.com/smplab/smplab/lockstat/trace"
 )
 
 // recordFlags ask for a profile or a trace of one run.

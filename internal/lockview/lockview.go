@@ -4,9 +4,9 @@ package lockview
 
 import (
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/view"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/lockstat"
-	"github.com/smplab/smplab/lockstat/view"
 )
 
 // Names returns the views that a user can ask for, the default first.

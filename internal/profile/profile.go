@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/pprof/profile"
 
-	"github.com/smplab/smplab/lockstat/view"
+	"github.com/smplab/smplab/internal/view"
 )
 
 // Write writes a contention profile. As in Go's own, a sample has a count and a

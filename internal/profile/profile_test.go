@@ -12,9 +12,9 @@ import (
 
 	"github.com/smplab/smplab/debugger/check"
 	"github.com/smplab/smplab/internal/profile"
+	"github.com/smplab/smplab/internal/view"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
-	"github.com/smplab/smplab/lockstat/view"
 )
 
 func must(t testing.TB, err error) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/internal/show"
-	"github.com/smplab/smplab/lockstat/view"
+	"github.com/smplab/smplab/internal/view"
 )
 
 // lcaView lays out at most so many locks as AIX's Lock Contention Analyzer does.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/smplab/smplab/internal/lockview"
 	"github.com/smplab/smplab/internal/show"
-	"github.com/smplab/smplab/lockstat/view"
+	"github.com/smplab/smplab/internal/view"
 )
 
 // linesView lays out the most contended cache lines, each with its words.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/internal/show"
-	"github.com/smplab/smplab/lockstat/view"
+	"github.com/smplab/smplab/internal/view"
 )
 
 // linuxView lays out at most so many classes as /proc/lock_stat does.

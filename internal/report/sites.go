@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/internal/show"
-	"github.com/smplab/smplab/lockstat/view"
+	"github.com/smplab/smplab/internal/view"
 )
 
 // sitesView lays out at most so many classes, with their call sites, as lockmeter does.

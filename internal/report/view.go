@@ -5,8 +5,8 @@ import (
 
 	"github.com/smplab/smplab/internal/lockview"
 	"github.com/smplab/smplab/internal/show"
+	"github.com/smplab/smplab/internal/view"
 	"github.com/smplab/smplab/kernel/sweep"
-	"github.com/smplab/smplab/lockstat/view"
 )
 
 // A View is one report on locks or lines, in each format.

@@ -10,10 +10,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/trace"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/lockstat"
-	"github.com/smplab/smplab/lockstat/trace"
 )
 
 func must(t *testing.T, err error) {

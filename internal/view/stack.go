@@ -132,9 +132,9 @@ func resolve(pc uintptr) (f Frame, emulated bool) {
 	found, _ := runtime.CallersFrames([]uintptr{pc}).Next()
 	f = Frame{strings.TrimPrefix(found.Function, module), lastTwo(found.File), found.Line}
 	_, self, _, _ := runtime.Caller(0)
-	if file, ok := strings.CutPrefix(found.File, strings.TrimSuffix(self, "lockstat/view/stack.go")); ok {
+	if file, ok := strings.CutPrefix(found.File, strings.TrimSuffix(self, "internal/view/stack.go")); ok {
 		f.File = file
 	}
-	mechanism := slices.Contains([]string{"hw", "locks", "lockstat", "lockstat/view", "runtime", "iter"}, path.Dir(f.File))
+	mechanism := slices.Contains([]string{"hw", "locks", "lockstat", "internal/view", "runtime", "iter"}, path.Dir(f.File))
 	return f, !mechanism || strings.HasSuffix(f.File, "_test.go")
 }

@@ -94,7 +94,7 @@ func TestEachViewOfOneCollision(t *testing.T) {
 		{"VM$POOL-R", 1, 1, once(3000), 1, 1, once(1000), []Point{{waiter, "collision", 1}}, []Point{}},
 		{"VM$POOL-W", 0, 0, Times{}, 0, 1, once(3000), []Point{}, []Point{{holder, "collision", 1}}},
 	})
-	equal(t, meter.Stacks(), []Stack{{"VM$POOL", []Frame{{"lockstat/view.collision.func1", "lockstat/view/view_test.go", lines[1]}}, 1, 3000}})
+	equal(t, meter.Stacks(), []Stack{{"VM$POOL", []Frame{{"internal/view.collision.func1", "internal/view/view_test.go", lines[1]}}, 1, 3000}})
 }
 
 func TestWhatIsUnderWayCountsFromAnAttachOrAReset(t *testing.T) {
