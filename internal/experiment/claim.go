@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 )
 
 // A claim is a sentence, and the number that decides it.
@@ -44,7 +44,7 @@ func within(percent, of float64) bound {
 
 func exact(n float64) string {
 	if n == math.Trunc(n) {
-		return report.Count(int(n))
+		return show.Count(int(n))
 	}
 	return fmt.Sprint(n)
 }
@@ -58,6 +58,14 @@ type Verdict struct {
 	Measured *float64 `json:"measured"`
 	Holds    bool     `json:"holds"`
 	Reason   string   `json:"reason,omitempty"` // why it does not hold, if that is known
+}
+
+// Evidence returns the quantity, and what was measured of it.
+func (v Verdict) Evidence() string {
+	if v.Measured == nil {
+		return v.Quantity + ": no number"
+	}
+	return v.Quantity + ": " + show.Figure(*v.Measured)
 }
 
 func judge(claims []claim, g grid) []Verdict {
@@ -78,52 +86,3 @@ func judge(claims []claim, g grid) []Verdict {
 }
 
 func finite(n float64) bool { return !math.IsNaN(n) && !math.IsInf(n, 0) }
-
-// value is a measure of one run.
-func value(m measure, series string, x int) func(grid) float64 {
-	return func(g grid) float64 { return m.of(g.at(series, x)) }
-}
-
-// versus is the ratio of a measure in two series, at the same place on the axis.
-func versus(m measure, series, other string, x int) func(grid) float64 {
-	return ratio(value(m, series, x), value(m, other, x))
-}
-
-// growth is the factor by which a measure changes along one series.
-func growth(m measure, series string, from, to int) func(grid) float64 {
-	return ratio(value(m, series, to), value(m, series, from))
-}
-
-// peak is the greatest value of a measure in a series.
-func peak(m measure, series string) func(grid) float64 {
-	return func(g grid) float64 {
-		most := math.Inf(-1)
-		for _, x := range g.axis {
-			most = max(most, m.of(g.at(series, x)))
-		}
-		return most
-	}
-}
-
-func ratio(a, b func(grid) float64) func(grid) float64 {
-	return func(g grid) float64 { return a(g) / b(g) }
-}
-
-// least and most turn a number of each of some series into the one that is worst for a claim.
-func least(series []string, of func(series string) func(grid) float64) func(grid) float64 {
-	return extreme(math.Min, series, of)
-}
-
-func most(series []string, of func(series string) func(grid) float64) func(grid) float64 {
-	return extreme(math.Max, series, of)
-}
-
-func extreme(pick func(a, b float64) float64, series []string, of func(string) func(grid) float64) func(grid) float64 {
-	return func(g grid) float64 {
-		n := of(series[0])(g)
-		for _, s := range series[1:] {
-			n = pick(n, of(s)(g))
-		}
-		return n
-	}
-}

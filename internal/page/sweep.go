@@ -7,6 +7,7 @@ import (
 
 	"github.com/smplab/smplab/internal/chart"
 	"github.com/smplab/smplab/internal/report"
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -19,7 +20,8 @@ const (
 // Sweep returns the page of one run or more. Those of a series must stand
 // together, the fewest CPUs first.
 func Sweep(runs []sweep.Record, lines Timelines) Page {
-	o, counts := report.OutlineOf(runs), cpuCounts(runs)
+	o := report.OutlineOf(runs)
+	counts := o.CPUs
 	c := content{
 		Kind: "Sweep", Title: "How the workload " + runs[0].Config.Workload + " scales", Lead: o.Meaning,
 		Settings: o.Shared, Notes: report.SweepCaveats(runs), Faults: report.Faults(runs),
@@ -61,14 +63,6 @@ func sentence(clause string) string {
 	return strings.ToUpper(clause[:1]) + strings.TrimSuffix(clause[1:], ".") + "."
 }
 
-func cpuCounts(runs []sweep.Record) (counts []int) {
-	for _, r := range runs {
-		counts = append(counts, r.Config.CPUs)
-	}
-	slices.Sort(counts)
-	return slices.Compact(counts)
-}
-
 // sweepChart shows speed-up if all series measure it against one CPU, and else
 // throughput. Counts that double get logarithmic axes.
 func sweepChart(some []report.SeriesOutline, counts []int) chart.Chart {
@@ -76,7 +70,7 @@ func sweepChart(some []report.SeriesOutline, counts []int) chart.Chart {
 		return throughputBars(some)
 	}
 	relative := !slices.ContainsFunc(some, func(s report.SeriesOutline) bool { return s.Base != nil && s.Base.Config.CPUs > 1 })
-	log := len(counts) > 3 && 3*counts[(len(counts)-1)/2] <= counts[len(counts)-1]
+	log := report.Doubling(counts)
 	title, curves := "Throughput", chart.Curves{X: chart.Axis{Label: "CPUs", Log: log}, Y: chart.Axis{Label: throughputUnit, Log: log}}
 	if relative {
 		title, curves.Y.Label = "Speed-up", "Speed-up over one CPU"
@@ -119,7 +113,7 @@ func sweepTable(some []report.SeriesOutline, counts []int) table {
 	}
 	anyThin := false
 	for _, cpus := range counts {
-		row := cells(count(cpus))
+		row := cells(show.Count(cpus))
 		for _, s := range some {
 			c := cell{Text: "–"}
 			if i := slices.IndexFunc(s.Runs, func(r sweep.Record) bool { return r.Config.CPUs == cpus }); i >= 0 {
@@ -139,12 +133,12 @@ func throughputCell(r sweep.Record, base *sweep.Record, withSpeedUp bool) cell {
 	if failed(r) {
 		return cell{Text: "FAILED"}
 	}
-	c := cell{Text: report.Figure(r.Throughput)}
+	c := cell{Text: show.Figure(r.Throughput)}
 	if report.Thin(r) {
 		c.Text = "~" + c.Text
 	}
 	if withSpeedUp && base != nil {
-		c.Aside = report.Figure(r.Throughput/base.Throughput) + "×"
+		c.Aside = show.Figure(r.Throughput/base.Throughput) + "×"
 	}
 	return c
 }

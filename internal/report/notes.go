@@ -6,13 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/show"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
 // fewOps is the count under which chance alone moves a throughput by a tenth.
 const fewOps = 100
 
-func thin(r sweep.Record) bool { return !failed(r) && r.Ops < fewOps }
+// Thin reports whether a run's throughput rests on too few operations.
+func Thin(r sweep.Record) bool { return !failed(r) && r.Ops < fewOps }
 
 // describe lists the given settings of a run, and those that no sweep varies.
 func describe(c sweep.Config, shown []setting) string {
@@ -40,7 +42,7 @@ func Caveats(runs []sweep.Record) (caveats []string) {
 	var thinRuns, refusing int
 	var refused int64
 	for _, r := range runs {
-		if thin(r) {
+		if Thin(r) {
 			thinRuns++
 		}
 		if r.Refused > 0 && !failed(r) {
@@ -58,7 +60,7 @@ func Caveats(runs []sweep.Record) (caveats []string) {
 	}
 	if refusing > 0 {
 		caveats = append(caveats, fmt.Sprintf("The kernel refused %s%s, as a table was full, and that lowers throughput. Raise --limit.",
-			counted(refused, "request"), among(refusing)))
+			show.Counted(refused, "request"), among(refusing)))
 	}
 	if len(runs) > 0 && runs[0].Config.Hostile {
 		caveats = append(caveats, "With --hostile, steps are late at random. Trust the audit, and none of the timing.")
@@ -87,7 +89,7 @@ func SweepCaveats(runs []sweep.Record) (caveats []string) {
 
 func notes(caveats []string) (text string) {
 	for _, caveat := range caveats {
-		text += wrap(caveat, "Note: ", "      ")
+		text += show.Wrap(caveat, "Note: ", "      ")
 	}
 	return text
 }

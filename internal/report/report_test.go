@@ -91,7 +91,7 @@ func TestDoubtfulFiguresGetANote(t *testing.T) {
 func TestAnEmptyWindowDividesByNothing(t *testing.T) {
 	runs := curve(locks.Fine, 0, 0, 0, 0)
 	runs[0].Cycles, runs[0].Locks = 0, []lockstat.Usage{{Name: "A$B$0", Counts: lockstat.Counts{Requests: 1}}}
-	text := Sweep(runs, SweepOptions{}) + SweepCSV(runs) + Run(runs[0]) + LockstatCSV(LockRows(runs[0], 20))
+	text := Sweep(runs, SweepOptions{}) + SweepCSV(runs) + Run(runs[0]) + aixView(runs[0], 20).CSV
 	says(t, text, "no operation finished")
 	if strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
 		t.Errorf("got:\n%s", text)
@@ -112,13 +112,5 @@ func TestManySeriesFitThePage(t *testing.T) {
 	says(t, text, "subsystem/anderson: reaches 256x")
 	if !fits(text) || strings.Count(text, "2,560,000") != len(runs)/9 {
 		t.Errorf("too wide, or a series is missing:\n%s", text)
-	}
-}
-
-func TestFigures(t *testing.T) {
-	for v, want := range map[float64]string{0: "0", 0.5: "0.50", 9.996: "10.0", 99.96: "100", 1234567.8: "1,234,568"} {
-		if got := figure(v); got != want {
-			t.Errorf("%v gives %q, want %q", v, got, want)
-		}
 	}
 }

@@ -94,7 +94,7 @@ func (t *Meter) addStack(class lockstat.Class, pcs callers, wait hw.Cycles) {
 	s.Wait += wait
 }
 
-// Symbols resolves each return address once. Equal frames are one value, and
+// A symbols resolves each return address once. Equal frames are one value, and
 // those of the mechanism are nil.
 type symbols struct {
 	byAddress map[uintptr]*Frame
@@ -132,9 +132,9 @@ func resolve(pc uintptr) (f Frame, emulated bool) {
 	found, _ := runtime.CallersFrames([]uintptr{pc}).Next()
 	f = Frame{strings.TrimPrefix(found.Function, module), lastTwo(found.File), found.Line}
 	_, self, _, _ := runtime.Caller(0)
-	if file, ok := strings.CutPrefix(found.File, strings.TrimSuffix(self, "lockstat/view/stack.go")); ok {
+	if file, ok := strings.CutPrefix(found.File, strings.TrimSuffix(self, "internal/view/stack.go")); ok {
 		f.File = file
 	}
-	mechanism := slices.Contains([]string{"hw", "locks", "lockstat", "lockstat/view", "runtime", "iter"}, path.Dir(f.File))
+	mechanism := slices.Contains([]string{"hw", "locks", "lockstat", "internal/view", "runtime", "iter"}, path.Dir(f.File))
 	return f, !mechanism || strings.HasSuffix(f.File, "_test.go")
 }
