@@ -5,11 +5,24 @@ import (
 	"github.com/smplab/smplab/internal/memsys"
 )
 
+// An ordering is a [spec.Model] that is quick to compare.
+type ordering uint8
+
+const (
+	sc ordering = iota
+	tso
+	weak
+)
+
+func orderingOf(model spec.Model) ordering {
+	return map[spec.Model]ordering{spec.SC: sc, spec.TSO: tso, spec.Weak: weak}[model]
+}
+
 // ReadBarrier keeps later loads from seeing anything older than earlier loads
 // did: it empties the invalidate queue. Only the weak model needs it, and on
 // the others it is free.
 func (c *Context) ReadBarrier() {
-	if c.m.config.Model == spec.Weak {
+	if c.cpu.ordering == weak {
 		c.fence(opReadBarrier)
 	}
 	c.Emit(Fenced, FencesLoads)
@@ -19,7 +32,7 @@ func (c *Context) ReadBarrier() {
 // accesses: it waits for the store buffer to drain. Only the weak model needs
 // it, and on the others it is free.
 func (c *Context) WriteBarrier() {
-	if c.m.config.Model == spec.Weak {
+	if c.cpu.ordering == weak {
 		c.fence(opWriteBarrier)
 	}
 	c.Emit(Fenced, FencesStores)
@@ -28,7 +41,7 @@ func (c *Context) WriteBarrier() {
 // Barrier is both, and so also keeps a later load from passing an earlier
 // store, which even tso allows. Under sc it is free.
 func (c *Context) Barrier() {
-	if c.m.config.Model != spec.SC {
+	if c.cpu.ordering != sc {
 		c.fence(opBarrier)
 	}
 	c.Emit(Fenced, FencesLoads|FencesStores)
@@ -51,14 +64,14 @@ func (p *cpu) passBarrier(code opcode) {
 	p.clock += Cycles(p.m.config.Machine.CPU.Barrier)
 }
 
-func (p *cpu) buffersStores() bool { return p.m.config.Model != spec.SC && !p.speculating }
+func (p *cpu) buffersStores() bool { return p.ordering != sc && !p.speculating }
 
 // storeOrBuffer makes a plain store, and returns when the CPU can go on.
 func (p *cpu) storeOrBuffer(a Addr, v uint64) (done int64) {
 	now := int64(p.clock)
 	// In time order a store that hits has no reason to wait. A chooser may find one.
 	if !p.buffersStores() ||
-		p.m.config.Chooser == nil && p.mem.MayBypass(p.id, a) && p.mem.Local(p.id, a, memsys.Writing) {
+		!p.chosen && p.mem.MayBypass(p.id, a) && p.mem.Local(p.id, a, memsys.Writing) {
 		return p.mem.Store(p.id, a, v, now)
 	}
 	p.mem.Buffer(p.id, a, v, now)
@@ -66,11 +79,10 @@ func (p *cpu) storeOrBuffer(a Addr, v uint64) (done int64) {
 	return now + int64(p.hit)
 }
 
-// awaitsDrain reports whether the instruction is held up by the store buffer.
+func (p *cpu) hasStores() bool { return p.ordering != sc && len(p.mem.Buffered(p.id)) > 0 }
+
+// awaitsDrain reports whether the instruction is held up by the buffered stores.
 func (p *cpu) awaitsDrain() bool {
-	if len(p.mem.Buffered(p.id)) == 0 {
-		return false
-	}
 	switch inst := &p.inst; inst.code {
 	case opLoad, opReadBarrier, opTurn:
 		return false
@@ -90,7 +102,7 @@ func (p *cpu) awaitsDrain() bool {
 // must be done before the next starts; under weak their misses overlap.
 func (p *cpu) drainTime(i int) Cycles {
 	due := Cycles(p.mem.Buffered(p.id)[i].Due)
-	if p.m.config.Model == spec.TSO {
+	if p.ordering == tso {
 		return max(due, p.settled)
 	}
 	return due
@@ -98,7 +110,7 @@ func (p *cpu) drainTime(i int) Cycles {
 
 func (p *cpu) scheduleDrain() {
 	at := Never
-	if len(p.mem.Buffered(p.id)) > 0 {
+	if p.hasStores() {
 		at = p.drainTime(0)
 	}
 	p.m.schedule(p.m.queue.drainSlot(p.id), at)
@@ -127,7 +139,7 @@ func (p *cpu) nextInvalidation() (next int, at Cycles) {
 }
 
 func (p *cpu) scheduleInvalidation() {
-	if p.m.config.Model == spec.Weak {
+	if p.ordering == weak {
 		_, at := p.nextInvalidation()
 		p.m.schedule(p.m.queue.invalidateSlot(p.id), at)
 	}

@@ -83,45 +83,41 @@ func (c *Context) transfer(all blockState) (total uint64) {
 
 // burst moves as many lines as can be missed on at once.
 func (p *cpu) burst() {
-	b, m, mem := p.inst.block, p.m, p.mem
-	lineBytes, observed := Addr(m.lineBytes()), m.observed(Accessed)
-	now := int64(p.clock)
-	done, buffer := now, &m.lineBuffer
+	b, m := &p.inst.block, p.m
+	lineBytes, now, left := Addr(m.lineBytes()), int64(p.clock), b.left
+	if b.from == 0 && m.fillLine[0] != b.fill {
+		for i := range m.fillLine {
+			m.fillLine[i] = b.fill
+		}
+	}
 	for requests := m.config.Machine.CPU.OutstandingMisses; requests > 0 && b.left > 0; {
 		// Stop at the end of a line on either side.
 		n := min(b.left, int((lineBytes-max(b.from&(lineBytes-1), b.to&(lineBytes-1)))/WordBytes))
 		words := m.fillLine[:n]
 		if b.from != 0 {
-			var arrives int64
-			words, arrives = mem.ReadLine(p.id, b.from, n, buffer, now)
+			var done int64
+			words, done = p.mem.ReadLine(p.id, b.from, n, &m.lineBuffer, now)
 			if b.to == 0 {
 				p.inst.result[0] += sum(words)
 			}
-			if done = max(done, arrives); observed {
-				p.finishWords(Load, b.from, n, words[0], done)
-			} else {
-				p.retire(b.from, words[0], Cycles(done))
+			began := p.clock
+			if p.retire(b.from, words[0], max(began, Cycles(done))); m.observed(Accessed) {
+				p.report(Load, b.from, n, words[0], began)
 			}
 			b.from += Addr(n * WordBytes)
 			requests--
-		} else if words[0] != b.fill {
-			for i := range m.fillLine {
-				m.fillLine[i] = b.fill
-			}
 		}
 		if b.to != 0 {
-			if done = max(done, mem.WriteLine(p.id, b.to, words, now)); observed {
-				p.finishWords(Store, b.to, n, words[0], done)
-			} else {
-				p.retire(b.to, words[0], Cycles(done))
+			done, began := p.mem.WriteLine(p.id, b.to, words, now), p.clock
+			if p.retire(b.to, words[0], max(began, Cycles(done))); m.observed(Accessed) {
+				p.report(Store, b.to, n, words[0], began)
 			}
 			b.to += Addr(n * WordBytes)
 			requests--
 		}
 		b.left -= n
 	}
-	p.clock += Cycles(p.inst.block.left - b.left)
-	if p.inst.block = b; b.left == 0 {
+	if p.clock += Cycles(left - b.left); b.left == 0 {
 		p.inst.code = opNone
 	}
 }

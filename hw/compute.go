@@ -23,7 +23,7 @@ func (c *Context) Compute(n Cycles) {
 		}
 		start := p.clock
 		end := start + work*stretch
-		if c.m.config.Chooser == nil && end < p.nextInterrupt() && p.mayAct(end, true) {
+		if !p.chosen && end < p.nextInterrupt() && p.mayAct(end, true) {
 			p.clock = end
 		} else {
 			p.sleep(end, true)

@@ -28,7 +28,9 @@ type cpu struct {
 	context  *Context // running here now
 	boot     *Context
 	siblings []*cpu // the other threads of its core
-	plain    bool   // only the clock and its store buffer can keep it off the fast path
+	ordering ordering
+	chosen   bool // a chooser decides when it goes on, and not the time
+	plain    bool // only the clock and its store buffer can keep it off the fast path
 
 	rival   key  // while it runs: the first of all other actors
 	granted bool // the chooser has picked it, and it has made no access since
@@ -53,7 +55,8 @@ func newCPU(m *Machine, id int) *cpu {
 		tlb:        make([]tlbEntry, hardware.CPU.TLBEntries),
 		atomic:     Cycles(hardware.CPU.Atomic),
 		atomicsHit: m.config.Model != spec.TSO && !hardware.Interconnect.AtomicsLockBus && !hardware.Interconnect.FetchOpAtHome,
-		m:          m, id: id, interrupts: newController(),
+		ordering:   orderingOf(m.config.Model), chosen: m.config.Chooser != nil,
+		m: m, id: id, interrupts: newController(),
 	}
 	for _, q := range m.cpus[id-id%hardware.Topology.ThreadsPerCore:] {
 		p.siblings, q.siblings = append(p.siblings, q), append(q.siblings, p)
@@ -65,13 +68,13 @@ func newCPU(m *Machine, id int) *cpu {
 // checkPlain decides whether a hit in the first level is just a hit.
 func (p *cpu) checkPlain() {
 	config := &p.m.config
-	p.plain = config.Chooser == nil && config.Machine.Topology.ThreadsPerCore == 1 &&
+	p.plain = !p.chosen && config.Machine.Topology.ThreadsPerCore == 1 &&
 		!p.speculating && !p.m.observed(Accessed) && !p.m.observed(Issuing) && !p.m.observed(Cohered)
 	p.setLimit()
 }
 
 func (p *cpu) setLimit() {
-	if p.plain && len(p.mem.Buffered(p.id)) == 0 {
+	if p.plain && !p.hasStores() {
 		// A hit must also end in time: off the fast path, the CPU would give
 		// way right after one that did not.
 		p.limit = min(p.rival.time()+p.m.quantum, p.nextInterrupt(), p.m.until) - p.hit
@@ -87,7 +90,8 @@ func (p *cpu) run() *Context {
 	m := p.m
 	m.running = p
 	p.clock = max(p.clock, m.now)
-	p.rival, p.granted = m.queue.firstBut(p.id), true
+	m.queue.hold(p.id)
+	p.rival, p.granted = m.queue.rival(), true
 	if !p.drive() {
 		return nil
 	}

@@ -102,7 +102,7 @@ func (m *Machine) step(slot int) {
 func (m *Machine) schedule(slot int, at Cycles) {
 	m.queue.set(slot, at)
 	if p := m.running; p != nil {
-		p.rival = m.queue.firstBut(p.id)
+		p.rival = m.queue.rival()
 		p.setLimit()
 	}
 }

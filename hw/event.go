@@ -75,6 +75,9 @@ func (m *Machine) Observe(kind EventKind, observer func(Event)) (stop func()) {
 
 func (m *Machine) setObservers(kind EventKind, observers []*func(Event)) {
 	m.observers[kind], m.mem.Trace = observers, nil
+	if m.observing &^= 1 << kind; len(observers) > 0 {
+		m.observing |= 1 << kind
+	}
 	if m.observed(Cohered) {
 		m.mem.Trace = m.emitMove
 	}
@@ -84,13 +87,17 @@ func (m *Machine) setObservers(kind EventKind, observers []*func(Event)) {
 }
 
 // observed reports whether anybody is watching for a kind of event.
-func (m *Machine) observed(kind EventKind) bool { return len(m.observers[kind]) > 0 }
+func (m *Machine) observed(kind EventKind) bool { return m.observing>>(kind%numEventKinds)&1 != 0 }
 
 // Emit tells the observers of a kind that it has happened to c.
 func (c *Context) Emit(kind EventKind, value uint64) {
 	if c.m.observed(kind) {
-		c.m.emit(Event{Kind: kind, At: c.cpu.clock, CPU: c.cpu.id, Context: c, Value: value})
+		c.emit(kind, value)
 	}
+}
+
+func (c *Context) emit(kind EventKind, value uint64) {
+	c.m.emit(Event{Kind: kind, At: c.cpu.clock, CPU: c.cpu.id, Context: c, Value: value})
 }
 
 func (m *Machine) emit(e Event) {

@@ -1,7 +1,6 @@
 package hw
 
 import (
-	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/memsys"
 )
 
@@ -94,17 +93,16 @@ func (c *Context) issue(code opcode, a Addr, operand uint64) uint64 {
 // drive carries the instruction on as far as the CPU may go. It reports
 // whether the context can go on too; if not, the CPU is asleep.
 func (p *cpu) drive() bool {
-	inTimeOrder := p.m.config.Chooser == nil
 	for p.inst.code != opNone {
 		switch {
 		case p.inst.code == opSpin && p.spinMustEnd():
 			p.endSpin(false)
 			continue
-		case p.awaitsDrain():
+		case p.hasStores() && p.awaitsDrain():
 			p.sleep(Never, false)
 			return false
-		case !inTimeOrder && !p.granted,
-			inTimeOrder && !p.mayAct(p.clock, false) && !(p.mayAct(p.clock, true) && p.local()):
+		case p.chosen && !p.granted,
+			!p.chosen && !p.mayAct(p.clock, false) && !(p.mayAct(p.clock, true) && p.local()):
 			p.sleep(p.clock, false)
 			return false
 		}
@@ -118,7 +116,7 @@ func (p *cpu) drive() bool {
 			return false
 		}
 	}
-	if inTimeOrder && !p.mayAct(p.clock, true) || !p.granted && p.m.inbound != nil {
+	if !p.chosen && !p.mayAct(p.clock, true) || !p.granted && p.m.inbound != nil {
 		p.sleep(p.clock, false)
 		return false
 	}
@@ -178,21 +176,21 @@ func (p *cpu) execute() (parked bool) {
 
 // finish retires an access off the fast path, where it can be observed.
 func (p *cpu) finish(kind AccessKind, a Addr, v uint64, done int64) {
-	p.finishWords(kind, a, 1, v, done)
-}
-
-func (p *cpu) finishWords(kind AccessKind, a Addr, words int, first uint64, done int64) {
 	began, end := p.clock, Cycles(done)
-	if kind == Atomic && p.m.config.Model == spec.TSO {
+	if kind == Atomic && p.ordering == tso {
 		end += max(p.settled-p.clock, 0) // it began only when its CPU's stores were done
 	}
-	p.retire(a, first, end)
-	if p.m.observed(Accessed) {
-		p.m.emit(Event{
-			Kind: Accessed, At: p.clock, Began: began, CPU: p.id, Context: p.context, Access: kind, Addr: a, Words: words, Value: first,
-			Marked: p.speculating || kind == Load && (p.context.racy || p.inst.code == opLoadLinked), Polled: p.inst.code == opSpin,
-		})
+	if p.retire(a, v, end); p.m.observed(Accessed) {
+		p.report(kind, a, 1, v, began)
 	}
+}
+
+// report tells the observers of an access that has just been retired.
+func (p *cpu) report(kind AccessKind, a Addr, words int, first uint64, began Cycles) {
+	p.m.emit(Event{
+		Kind: Accessed, At: p.clock, Began: began, CPU: p.id, Context: p.context, Access: kind, Addr: a, Words: words, Value: first,
+		Marked: p.speculating || kind == Load && (p.context.racy || p.inst.code == opLoadLinked), Polled: p.inst.code == opSpin,
+	})
 }
 
 // announce tells the observers what the instruction is about to access.

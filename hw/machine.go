@@ -50,7 +50,6 @@ type Machine struct {
 	contexts []*Context
 
 	// The engine.
-	queue     queue
 	now       Cycles // of the step being made
 	front     Cycles // what RunUntil compared with until before that step; a chooser may pick a later one
 	until     Cycles // where this call of RunUntil stops, or the last one stopped
@@ -89,7 +88,10 @@ type Machine struct {
 
 	watchdog  watchdog
 	observers [numEventKinds][]*func(Event)
+	observing uint64 // a bit for each kind that has observers
 	locals    int
+
+	queue queue // last, since it is large
 }
 
 // New builds a machine with cold caches. Give it memory and handlers, call
@@ -114,10 +116,10 @@ func New(config Config) (*Machine, error) {
 	m := &Machine{
 		config:  config,
 		mem:     memsys.New(config.Machine, config.Model, config.CPUs),
-		queue:   newQueue(config.CPUs, config.Model),
 		quantum: quantum(config.Machine),
 		layouts: map[reflect.Type]*layout{},
 	}
+	m.queue.init(config.CPUs, config.Model)
 	m.allocate(region{name: "nil"}, WordBytes, WordBytes) // so that no variable has address 0
 	for id := range config.CPUs {
 		m.cpus = append(m.cpus, newCPU(m, id))

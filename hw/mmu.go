@@ -1,7 +1,6 @@
 package hw
 
 import (
-	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/memsys"
 )
 
@@ -140,7 +139,7 @@ func (c *Context) walk(page int) PTE {
 	if frame := e / PageBytes; e&Present != 0 && (frame == 0 || frame >= PTE(c.m.top/PageBytes)) {
 		c.Fault(Corruption, "the page table entry %s holds %#x, which maps no frame of memory", c.m.NameOf(a), uint64(e))
 	}
-	if c.m.config.Model == spec.Weak {
+	if c.cpu.ordering == weak {
 		// No program could put a barrier between the walk and the access, so the
 		// MMU does: whoever finds a frame mapped also sees it filled.
 		c.issue(opReadBarrier, 0, 0)

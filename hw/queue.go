@@ -10,33 +10,44 @@ import (
 // slot: the CPUs, then the alarms, then each CPU's store buffer and each CPU's
 // invalidate queue if the memory model has them.
 //
-// It is a tournament tree. Actors change their times far more often than they
-// come and go, and a change here is a few minimums with no branch to mispredict.
+// One actor, the CPU that runs or ran last, is held aside. The others are the
+// leaves of a tournament tree, whose root is so that CPU's rival. A change of
+// time, or of the CPU that is held, is one walk up the tree: a few minimums,
+// with no branch to mispredict.
 type queue struct {
-	tree []key // tree[1] is the winner; the leaves fill the second half
-	cpus int
+	held   key
+	cpus   int
+	leafOf [maxSlots]uint16  // by slot, for all that are not held
+	tree   [2 * maxSlots]key // tree[1] is the root, and tree[i/2] the parent of tree[i]
 }
 
 // A key orders actors by time, then by slot.
 type key uint64
 
-const slotBits = 10
+const (
+	slotBits = 10
+	maxSlots = 1 << slotBits
+)
 
 func makeKey(at Cycles, slot int) key { return key(at)<<slotBits | key(slot) }
 func (k key) time() Cycles            { return Cycles(k >> slotBits) }
-func (k key) slot() int               { return int(k & (1<<slotBits - 1)) }
+func (k key) slot() int               { return int(k & (maxSlots - 1)) }
 
-func newQueue(cpus int, model spec.Model) queue {
-	q := queue{cpus: cpus}
+// init makes the slots, none of which has anything to do.
+func (q *queue) init(cpus int, model spec.Model) {
+	q.cpus, q.held = cpus, makeKey(Never, 0)
 	last := q.alarmSlot()
 	if model != spec.SC {
 		last = q.invalidateSlot(cpus - 1)
 	}
-	q.tree = make([]key, 2<<bits.Len(uint(last)))
-	for i := range q.tree {
+	leaves := 1 << bits.Len(uint(last-1))
+	for i := range 2 * leaves {
 		q.tree[i] = makeKey(Never, 0)
 	}
-	return q
+	for slot := 1; slot <= last; slot++ {
+		q.leafOf[slot] = uint16(leaves + slot - 1)
+		q.set(slot, Never)
+	}
 }
 
 func (q *queue) alarmSlot() int             { return q.cpus }
@@ -45,24 +56,38 @@ func (q *queue) invalidateSlot(cpu int) int { return 2*q.cpus + 1 + cpu }
 
 // set says when an actor next has something to do, which may be Never.
 func (q *queue) set(slot int, at Cycles) {
-	tree, k := q.tree, makeKey(at, slot)
-	i := len(tree)/2 + slot
-	for ; i > 1; i >>= 1 {
-		tree[i] = k
-		k = min(k, tree[i^1])
+	if k := makeKey(at, slot); slot == q.held.slot() {
+		q.held = k
+	} else {
+		q.put(q.leafOf[slot], k)
 	}
-	tree[1] = k
 }
 
-func (q *queue) timeOf(slot int) Cycles { return q.tree[len(q.tree)/2+slot].time() }
-
-func (q *queue) first() key { return q.tree[1] }
-
-// firstBut returns the first of all other actors.
-func (q *queue) firstBut(slot int) key {
-	tree, k := q.tree, makeKey(Never, 0)
-	for i := len(tree)/2 + slot; i > 1; i >>= 1 {
-		k = min(k, tree[i^1])
+// hold takes an actor out of the tree, and gives its leaf to the one that was held.
+func (q *queue) hold(slot int) {
+	if old := q.held; slot != old.slot() {
+		leaf := q.leafOf[slot]
+		q.held, q.leafOf[old.slot()] = q.tree[leaf], leaf
+		q.put(leaf, old)
 	}
-	return k
 }
+
+func (q *queue) put(leaf uint16, k key) {
+	for i := uint(leaf) % uint(len(q.tree)); i > 1; i >>= 1 {
+		q.tree[i] = k
+		k = min(k, q.tree[i^1])
+	}
+	q.tree[1] = k
+}
+
+func (q *queue) timeOf(slot int) Cycles {
+	if slot == q.held.slot() {
+		return q.held.time()
+	}
+	return q.tree[q.leafOf[slot]].time()
+}
+
+func (q *queue) first() key { return min(q.held, q.rival()) }
+
+// rival returns the first of all actors but the one that is held.
+func (q *queue) rival() key { return q.tree[1] }

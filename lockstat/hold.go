@@ -2,7 +2,6 @@ package lockstat
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/smplab/smplab/hw"
 )
@@ -38,8 +37,20 @@ type hold struct {
 	slept   bool
 	since   hw.Cycles
 	turns   int64 // the lock's, at the request
-	site    hw.Site
+	site    site
 }
+
+// A site is where a lock was taken, if that was noted. It is a pointer to keep holds small.
+type site struct{ noted *hw.Site }
+
+func (s site) value() hw.Site {
+	if s.noted == nil {
+		return hw.Site{}
+	}
+	return *s.noted
+}
+
+func (s site) String() string { return s.value().String() }
 
 func (r *Registry) holderOf(c *hw.Context) *holder {
 	h := r.holder.Of(c)
@@ -72,7 +83,7 @@ func (l *Lock) begin(c *hw.Context, mode Mode, elided bool) (*holder, *hold) {
 	h.holds = append(h.holds, hold{lock: l, mode: mode, elided: elided, since: c.Now(), turns: l.turns[mode]})
 	newest := &h.holds[len(h.holds)-1]
 	if !l.registry.SkipSites {
-		newest.site = hw.CallSite()
+		newest.site.noted = new(hw.CallSite())
 	}
 	if c.Handling() > hw.Reschedule {
 		newest.level = c.Handling()
@@ -182,7 +193,7 @@ func (l *Lock) Release(c *hw.Context, mode Mode) {
 		l.counts.Hold += c.Now()
 		c.Emit(Released, uint64(l.id))
 	}
-	owner.holds = slices.Delete(owner.holds, i, i+1)
+	owner.holds = append(owner.holds[:i], owner.holds[i+1:]...)
 	l.holders--
 	if l.writer == owner {
 		l.writer = nil

@@ -18,7 +18,7 @@ type Claim struct {
 }
 
 func (h *holder) claim(held *hold) Claim {
-	return Claim{h.context, held.lock, held.mode, held.waiting, held.blocked, held.slept, held.elided, held.since, held.site}
+	return Claim{h.context, held.lock, held.mode, held.waiting, held.blocked, held.slept, held.elided, held.since, held.site.value()}
 }
 
 // Claim returns the claim that an event is about. Only its observers may call it.

@@ -49,9 +49,9 @@ func (c *Cache) set(line Line) []tag {
 // memory system.
 func (c *Cache) Hit(a Addr, need State) bool {
 	line := Line(a >> (c.lineShift & 31))
-	set := c.set(line)
+	set, least, span := c.set(line), makeTag(line, need), tag(Modified-need)
 	for way, t := range set {
-		if t.line() == line && t.state() >= need {
+		if t-least <= span {
 			moveToFront(set, way, t)
 			return true
 		}
@@ -93,6 +93,18 @@ func (c *Cache) touch(line Line) State {
 		}
 	}
 	return Invalid
+}
+
+// promote is touch for a line that is known to be here, and gives it a state
+// of at least the one named. It returns the state that the line had.
+func (c *Cache) promote(line Line, least State) State {
+	set := c.set(line)
+	t := set[0]
+	for way := 1; !t.holds(line); way++ {
+		set[way], t = t, set[way]
+	}
+	set[0] = max(t, makeTag(line, least))
+	return t.state()
 }
 
 // insert is use for a line that is known not to be here.

@@ -46,7 +46,7 @@ func (s *System) obtain(p *processor, line Line, intent Intent, now int64) (done
 	}
 	state, latency := k.l1.touch(line), s.spec.L1.Latency
 	if state == Invalid {
-		state, latency = k.l2.touch(line), s.spec.L2.Latency
+		state, latency = k.l2.promote(line, Shared), s.spec.L2.Latency
 		if victim := k.l1.insert(line, state); victim != 0 {
 			s.disturb(k, victim.line(), leftL1, nobody, now)
 		}
@@ -202,7 +202,7 @@ func (s *System) place(k *core, line Line, had, next State, now int64) {
 	info.owned = next >= Exclusive
 	if had != Invalid {
 		if k.l2.present() {
-			k.l2.use(line, next)
+			k.l2.promote(line, next)
 		}
 		s.leaveL1(k, k.l1.use(line, next), now)
 		return

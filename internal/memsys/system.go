@@ -164,7 +164,9 @@ func (s *System) Grow(size Addr) {
 // copy a large memory.
 func extend[T any](s []T, n int) []T {
 	if n > cap(s) {
-		s = append(make([]T, 0, n+n/4), s...)
+		grown := make([]T, 0, n+n/4)
+		adviseHugePages(grown)
+		s = append(grown, s...)
 	}
 	return s[:n]
 }

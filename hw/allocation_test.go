@@ -4,8 +4,6 @@ import (
 	"testing"
 
 	"github.com/smplab/smplab/hw"
-	"github.com/smplab/smplab/hw/spec"
-	"github.com/smplab/smplab/internal/yardstick"
 )
 
 // A load boots a machine with a program that never ends.
@@ -69,37 +67,4 @@ func TestAccessesDoNotAllocate(t *testing.T) {
 			within(t, "accesses of "+name, hw.Cycles(m.Stats().Since(before).Accesses), 100, hw.Never)
 		}
 	})
-}
-
-// benchmark reports the host time of one access, as one operation and in R.
-func benchmark(b *testing.B, config hw.Config, start load) {
-	m := warmedUp(b, config, start)
-	r, before := yardstick.RoundTrip(), m.Stats().Accesses
-	b.ReportAllocs()
-	b.ResetTimer()
-	var made int64
-	for made < int64(b.N) {
-		runUntil(b, m, m.Now()+20_000)
-		made = m.Stats().Accesses - before
-	}
-	each := float64(b.Elapsed().Nanoseconds()) / float64(made)
-	b.ReportMetric(each, "ns/op")
-	b.ReportMetric(each/r, "R/op")
-}
-
-func benchmarkModels(b *testing.B, start load) {
-	for _, model := range spec.Models() {
-		b.Run(string(model), func(b *testing.B) { benchmark(b, hw.Config{CPUs: 16, Model: model}, start) })
-	}
-}
-
-// The target under sc is 0.25 R.
-func BenchmarkHit(b *testing.B) { benchmarkModels(b, hits) }
-
-// The target for an access under contention is 3 R.
-func BenchmarkContendedTestAndSet(b *testing.B) { benchmarkModels(b, testAndSet) }
-func BenchmarkContendedTicket(b *testing.B)     { benchmarkModels(b, ticket) }
-
-func BenchmarkHostileChooser(b *testing.B) {
-	benchmark(b, hw.Config{CPUs: 16, Model: spec.Weak, Chooser: hw.Hostile(1)}, ticket)
 }

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package memsys
+
+func adviseHugePages[T any]([]T) {}
