@@ -11,7 +11,6 @@ import (
 // A CPUState is one CPU as it stands.
 type CPUState struct {
 	Context  *Context // nil if it is off
-	Clock    Cycles
 	Mode     Mode
 	Accesses int64            // as in [Stats]
 	Cycles   [numModes]Cycles // as in [Stats]
@@ -23,7 +22,7 @@ type CPUState struct {
 // CPUState returns the state of a CPU.
 func (m *Machine) CPUState(cpu int) CPUState {
 	p := m.cpus[cpu]
-	s := CPUState{Context: p.context, Clock: p.clock, Mode: p.account.mode, Accesses: p.accesses, Cycles: p.account.cycles, Masked: p.masked}
+	s := CPUState{Context: p.context, Mode: p.account.mode, Accesses: p.accesses, Cycles: p.account.cycles, Masked: p.masked}
 	s.Cycles[s.Mode] += m.until - p.account.since
 	for level, due := range p.interrupts.due {
 		if due <= max(p.clock, m.clock()) {
