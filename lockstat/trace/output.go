@@ -49,18 +49,25 @@ func (o *output) write(text string) {
 	}
 }
 
-// fit writes text if there is room for it and for so many bytes more.
-func (o *output) fit(text string, more int64) bool {
-	if o.full = o.full || o.err != nil || int64(len(text))+more > o.room; !o.full {
+// fits reports whether there is room for so many bytes. If not, the trace is full.
+func (o *output) fits(bytes int) bool {
+	o.full = o.full || o.err != nil || int64(bytes) > o.room
+	return !o.full
+}
+
+// fit writes text if there is room for it.
+func (o *output) fit(text string) bool {
+	if o.fits(len(text)) {
 		o.write(text)
-		o.room -= more
 	}
 	return !o.full
 }
 
+func (o *output) nanoseconds(at hw.Cycles) int64 { return int64(at) * 1000 / o.mhz }
+
 // event formats one event. Its time is in microseconds, to the nanosecond.
 func (o *output) event(phase string, k *track, at hw.Cycles, fields string) string {
-	ns := int64(at) * 1000 / o.mhz
+	ns := o.nanoseconds(at)
 	return fmt.Sprintf(",\n"+`{"ph":"%s","pid":%d,"tid":%d,"ts":%d.%03d%s}`, phase, k.pid, k.tid, ns/1000, ns%1000, fields)
 }
 
@@ -71,18 +78,41 @@ func quote(s string) []byte {
 
 func (o *output) name(k *track) bool {
 	if !k.named {
-		k.named = o.fit(o.event("M", k, 0, fmt.Sprintf(`,"name":"thread_name","args":{"name":%s}`, quote(k.name))), 0)
+		k.named = o.fit(o.event("M", k, 0, fmt.Sprintf(`,"name":"thread_name","args":{"name":%s}`, quote(k.name))))
 	}
 	return k.named
 }
 
-func (o *output) begin(k *track, s span) bool {
-	return o.name(k) && o.fit(o.event("B", k, k.now, fmt.Sprintf(`,"cat":"%s","name":%s`, s.activity, quote(k.label(s)))), endBytes)
+// begin opens a slice, if it can keep room for both its ends.
+func (o *output) begin(k *track, s span) {
+	if !o.name(k) {
+		return
+	}
+	text := o.event("B", k, k.now, fmt.Sprintf(`,"cat":"%s","name":%s`, s.activity, quote(k.label(s))))
+	if o.fits(len(text) + endBytes) {
+		o.room -= int64(len(text) + endBytes)
+		k.shown = append(k.shown, slice{s, k.now, text})
+	}
 }
 
+// confirm writes the beginning of each slice that has got a length.
+func (o *output) confirm(k *track) {
+	for i := range k.shown {
+		if s := &k.shown[i]; s.unwritten != "" && o.nanoseconds(s.start) < o.nanoseconds(k.now) {
+			o.room += int64(len(s.unwritten))
+			o.write(s.unwritten)
+			s.unwritten = ""
+		}
+	}
+}
+
+// end closes the innermost slice, or drops it if it has no length.
 func (o *output) end(k *track) {
-	o.room += endBytes
-	o.write(o.event("E", k, k.now, ""))
+	s := k.shown[len(k.shown)-1]
+	k.shown = k.shown[:len(k.shown)-1]
+	if o.room += int64(len(s.unwritten) + endBytes); s.unwritten == "" {
+		o.write(o.event("E", k, k.now, ""))
+	}
 }
 
 // arrow draws an IPI. An arrow joins slices, so each end gets one of no length.
@@ -90,9 +120,9 @@ func (o *output) arrow(from, to *track, sent, arrives hw.Cycles) {
 	o.arrows++
 	const mark, flow = `,"dur":0,"cat":"ipi","name":"IPI %s %s"`, `,"cat":"ipi","name":"IPI","id":%d`
 	if o.name(from) && o.name(to) {
-		o.fit(o.event("X", from, sent, fmt.Sprintf(mark, "to", to.name))+
-			o.event("s", from, sent, fmt.Sprintf(flow, o.arrows))+
-			o.event("X", to, arrives, fmt.Sprintf(mark, "from", from.name))+
-			o.event("f", to, arrives, fmt.Sprintf(flow+`,"bp":"e"`, o.arrows)), 0)
+		o.fit(o.event("X", from, sent, fmt.Sprintf(mark, "to", to.name)) +
+			o.event("s", from, sent, fmt.Sprintf(flow, o.arrows)) +
+			o.event("X", to, arrives, fmt.Sprintf(mark, "from", from.name)) +
+			o.event("f", to, arrives, fmt.Sprintf(flow+`,"bp":"e"`, o.arrows)))
 	}
 }

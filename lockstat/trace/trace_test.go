@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/lockstat"
@@ -44,6 +45,9 @@ func read(t *testing.T, text []byte) (found []string) {
 		case "E":
 			begun := stack[len(stack)-1]
 			open[e.Tid] = stack[:len(stack)-1]
+			if begun.Ts == e.Ts {
+				t.Fatalf("Perfetto would sort the end of %+v before it", begun)
+			}
 			found = append(found, fmt.Sprintf("%s: %s %v-%v", names[e.Tid], begun.Name, begun.Ts, e.Ts))
 		case "s":
 			sent[e.ID] = e
@@ -103,6 +107,22 @@ func TestAScriptedRunTracedInTwoStretches(t *testing.T) {
 		"cpu 1: boot/1 2-6", "cpu 1: boot/1 7-8", "cpu 1: hold FS$A$0 5-6", "cpu 1: hold FS$A$0 7-8", "cpu 1: wait FS$A$0 3-5",
 	}, read(t, out.Bytes())); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestASliceShorterThanANanosecondIsLeftOut(t *testing.T) {
+	fast := spec.Default()
+	fast.ClockMHz = 100_000
+	job, err := sweep.Boot(sweep.Settings{CPUs: 2, Machine: fast})
+	must(t, err)
+	defer job.Machine.Close()
+	var out bytes.Buffer
+	tracer := trace.New(job.Machine, job.Kernel.Scheme().Registry(), &out, trace.DefaultLimit)
+	tracer.On()
+	must(t, job.Machine.RunUntil(300_000))
+	must(t, tracer.Close())
+	if n := len(read(t, out.Bytes())); n < 20 {
+		t.Errorf("only %d slices are left", n)
 	}
 }
 

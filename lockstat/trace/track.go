@@ -32,12 +32,22 @@ type span struct {
 
 // A track is one row of the timeline.
 type track struct {
-	pid, tid    int
-	name        string
-	named       bool        // the output has its name
-	runs        *hw.Context // on a CPU's track
-	want, shown []span      // outermost first
-	now         hw.Cycles   // it is drawn up to here
+	pid, tid int
+	name     string
+	named    bool        // the output has its name
+	runs     *hw.Context // on a CPU's track
+	want     []span      // outermost first
+	shown    []slice     // the same
+	now      hw.Cycles   // it is drawn up to here
+}
+
+// A slice is a span as a track shows it.
+type slice struct {
+	span
+	start hw.Cycles
+	// unwritten is its beginning, until it is known to have a length. Perfetto
+	// sorts an end before all else of its time, so it would pair one without wrongly.
+	unwritten string
 }
 
 func (k *track) label(s span) string {
@@ -59,16 +69,15 @@ func (t *Tracer) draw(k *track, at hw.Cycles) {
 		want = nil
 	}
 	k.now = max(k.now, at)
+	t.out.confirm(k)
 	kept := 0
-	for kept < min(len(want), len(k.shown)) && want[kept] == k.shown[kept] {
+	for kept < min(len(want), len(k.shown)) && want[kept] == k.shown[kept].span {
 		kept++
 	}
-	for ; len(k.shown) > kept; k.shown = k.shown[:len(k.shown)-1] {
+	for len(k.shown) > kept {
 		t.out.end(k)
 	}
 	for _, s := range want[kept:] {
-		if t.out.begin(k, s) {
-			k.shown = append(k.shown, s)
-		}
+		t.out.begin(k, s)
 	}
 }
