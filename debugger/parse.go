@@ -20,9 +20,15 @@ var (
 	errNoLocks   = errors.New("this program has no locks")
 )
 
+// maxLine has room for the longest path that save could be given.
+const maxLine = 8192
+
 // words splits a line at spaces. A word that starts with # starts a comment, and
 // quotes keep spaces in a word.
 func words(line string) (all []string, err error) {
+	if len(line) > maxLine {
+		return nil, fmt.Errorf("the line is longer than the limit of %d bytes; put one command on each line", maxLine)
+	}
 	for line = strings.TrimPrefix(line, "\ufeff"); ; {
 		line = strings.TrimLeftFunc(line, unicode.IsSpace)
 		end := strings.IndexFunc(line+" ", unicode.IsSpace)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/smplab/smplab/kernel/sweep"
 )
@@ -128,4 +129,33 @@ func FuzzExecute(f *testing.F) {
 			t.Errorf("the error is %v, and %sbecame %s", err, before, after)
 		}
 	})
+}
+
+// No line makes the debugger panic on a running kernel, which has many more commands and names than a bug.
+func FuzzExecuteOnTheKernel(f *testing.F) {
+	for _, line := range []string{
+		"set locking vm=bkl", "set spinlock mcs", "start spin hold=5", "offline 0-1", "bind 0 any", "ipi 1 call", "poke thread[0].state 0x7",
+		"p runqueue[1].length", "x frame[4]+16 8", "break contend VM$PAGE_POOL if cpu 1", "watch time", "lockstat lines 3", "bus 5", "back 3", "bt 0",
+	} {
+		f.Add(line)
+	}
+	f.Fuzz(func(t *testing.T, line string) {
+		if strings.Contains(strings.ToLower(line), "sa") {
+			t.Skip("it may write a file")
+		}
+		s := open(t, ofWorkload("fork", sweep.Settings{CPUs: 2}))
+		s.do("continue 20k")
+		s.Complete(line)
+		ctx, interrupt := context.WithTimeout(t.Context(), 100*time.Millisecond) // it may ask for a long run
+		defer interrupt()
+		_, _ = s.Execute(ctx, line, io.Discard)
+		s.do("cpus; threads; locks; audit")
+	})
+}
+
+func TestAnOverlongLineIsRefused(t *testing.T) {
+	_, err := open(t, ofBug("lock-order", "time")).try("cpus" + strings.Repeat(" a", 1<<20))
+	if err == nil || !strings.Contains(err.Error(), "longer than the limit") {
+		t.Errorf("got %.100v", err)
+	}
 }

@@ -13,18 +13,21 @@ import (
 
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/internal/flagvalue"
 	"github.com/smplab/smplab/internal/litmus"
 	"github.com/smplab/smplab/internal/litmus/herd"
 	"github.com/smplab/smplab/internal/litmus/program"
 	"github.com/smplab/smplab/internal/textfile"
 )
 
-const maxLitmusBytes = 256 << 10
+const (
+	maxLitmusBytes  = 256 << 10
+	maxLitmusStates = 10_000_000 // which take about 2 GB
+)
 
 type litmusFlags struct {
-	memory             string
+	memory, maxStates  string
 	set                []string
-	maxStates          int
 	explain            bool
 	list, source, json bool
 }
@@ -50,7 +53,7 @@ input. The exit status is 0 whatever the verdicts, and 2 if a test was refused.`
 	flags := cmd.Flags()
 	flags.StringVar(&f.memory, "memory", "", "memory `model`: sc, tso or weak (default tso for x86 tests, weak for C tests)")
 	flags.StringArrayVar(&f.set, "set", nil, "a machine setting, as `KEY=VALUE`; only buffers.forwarding matters here")
-	flags.IntVar(&f.maxStates, "max-states", litmus.DefaultMaxStates, "refuse a test that has more than `N` machine states")
+	flags.StringVar(&f.maxStates, "max-states", fmt.Sprint(litmus.DefaultMaxStates), "refuse a test that has more than `N` machine states")
 	flags.BoolVar(&f.explain, "explain", false, "tell a shortest story that ends in the outcome the test asks about")
 	flags.BoolVar(&f.list, "list", false, "list the shipped tests")
 	flags.BoolVar(&f.source, "source", false, "print the tests instead of running them")
@@ -59,9 +62,9 @@ input. The exit status is 0 whatever the verdicts, and 2 if a test was refused.`
 }
 
 func (f *litmusFlags) options() (opt litmus.Options, err error) {
-	opt = litmus.Options{Explain: f.explain, MaxStates: f.maxStates}
-	if f.maxStates < 1 {
-		return opt, fmt.Errorf("--max-states is %d; it must be at least 1", f.maxStates)
+	opt = litmus.Options{Explain: f.explain}
+	if opt.MaxStates, err = flagvalue.Number(f.maxStates, 1, maxLitmusStates); err != nil {
+		return opt, flagError("max-states", f.maxStates, err)
 	}
 	if f.memory != "" {
 		if opt.Model, err = choice.Of("memory model", f.memory, spec.Models()); err != nil {

@@ -23,13 +23,14 @@ func TestNumberReadsEveryNotation(t *testing.T) {
 func TestNumberNamesTheCauseAndTheRange(t *testing.T) {
 	for cause, texts := range map[string][]string{
 		"not a number":       {"", "M", "two", "2,000", "2__0", "_2", "2MM", "0x10", "1/2", "NaN", "inf", "1e", "1e999999999", "٣"},
+		"too long":           {strings.Repeat("1", 1<<20)},
 		"not a whole number": {"1.5", "1e-1", "0.0001k"},
 		"out of range":       {"0", "-1", "-0", "257", "1k", "1e999", "18446744073709551617"},
 	} {
 		for _, text := range texts {
 			_, err := Number(text, 1, 256)
 			if err == nil || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), "from 1 to 256") {
-				t.Errorf("%q gives %v; want %q and the range", text, err, cause)
+				t.Errorf("%.30q gives %v; want %q and the range", text, err, cause)
 			}
 		}
 	}
@@ -94,6 +95,24 @@ func FuzzNumber(f *testing.F) {
 		}
 		if members, err := Range(text, 1, 256); err == nil && (len(members) == 0 || members[0] < 1 || members[len(members)-1] > 256) {
 			t.Errorf("%q gives the range %v", text, members)
+		}
+	})
+}
+
+func FuzzListsAndPairs(f *testing.F) {
+	for _, seed := range []string{"a, b", "1-8,16", ",", "vm = fine", "a=b=c", "="} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if items, err := Items(text); err == nil {
+			if again, err := Items(strings.Join(items, ",")); err != nil || !slices.Equal(again, items) {
+				t.Errorf("%q reads back as %q, %v", items, again, err)
+			}
+		}
+		if key, value, err := Pair(text, ""); err == nil {
+			if k, v, err := Pair(key+"="+value, ""); err != nil || k != key || v != value {
+				t.Errorf("%q and %q read back as %q and %q, %v", key, value, k, v, err)
+			}
 		}
 	})
 }

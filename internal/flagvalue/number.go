@@ -15,12 +15,18 @@ import (
 // The exponent is short, so that no text asks for a number of a billion digits.
 var numeral = regexp.MustCompile(`^([+-]?(?:\d+(?:_\d+)*(?:\.\d+)?|\.\d+)(?:e[+-]?\d{1,3})?)([kmg]?)$`)
 
+// maxLength bounds the digits, which take time by the square of their number.
+const maxLength = 64
+
 var multiples = map[string]int64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 // Number reads a whole number from least to most, neither of which is negative.
 // 2000000, 2_000_000, 2e6, 2M and 2000k are the same.
 func Number[T ~int | ~int64 | ~uint64](text string, least, most T) (T, error) {
 	text = strings.TrimSpace(text)
+	if len(text) > maxLength {
+		return 0, fmt.Errorf("%.20q... is too long for a number; give one from %d to %d", text, least, most)
+	}
 	parts := numeral.FindStringSubmatch(strings.ToLower(text))
 	var exact big.Rat
 	ok := parts != nil

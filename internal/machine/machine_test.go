@@ -75,6 +75,9 @@ func TestEverySpellingGivesTheSameMachine(t *testing.T) {
 
 func TestBadFilesGiveLineCauseAndMend(t *testing.T) {
 	for text, want := range map[string]string{
+		"l1 = " + strings.Repeat("{a=", 9000) + "1" + strings.Repeat("}", 9000): "1: a key is nested more than 8 deep",
+		"\n[" + strings.Repeat("a.", 9000) + "a]\nb = 1":                        "2: a key is nested more than 8 deep",
+
 		"# nothing":                        "1: no keys in it",
 		"[l1]\nwasy = 2":                   `2: unknown key "l1.wasy"; did you mean l1.ways?`,
 		"[l1]\nassociativity = 2":          `2: unknown key "l1.associativity"; choose one of: l1.bytes, l1.ways, l1.latency`,
@@ -153,6 +156,24 @@ func FuzzParse(f *testing.F) {
 		again, err := parse("other", printed)
 		if err != nil || again.machine != d.machine || again.file() != printed {
 			t.Fatalf("does not load back: %v\n%s", err, printed)
+		}
+	})
+}
+
+func FuzzSet(f *testing.F) {
+	for _, set := range []string{"l1.bytes=64K", "L2.Bytes = '1MiB'", "name=a \"b\"", "buffers.forwarding=False", "interconnect.kind=bus", "cpu.ipi=1_000"} {
+		f.Add(set)
+	}
+	f.Fuzz(func(t *testing.T, set string) {
+		d, err := load("default", []string{set})
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "--set ") {
+				t.Fatalf("the error does not name the flag: %v", err)
+			}
+			return
+		}
+		if again, err := parse("f", d.file()); err != nil || again.machine != d.machine {
+			t.Fatalf("does not load back: %v\n%s", err, d.file())
 		}
 	})
 }

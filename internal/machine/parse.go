@@ -14,6 +14,7 @@ import (
 const (
 	formatKey     = "format"
 	currentFormat = 1
+	maxDepth      = 8 // of a key, whose whole path each entry holds
 )
 
 // An entry is a key or a table heading in a file.
@@ -27,6 +28,8 @@ type entry struct {
 
 func (e entry) name() string { return strings.ToLower(strings.Join(e.path, ".")) }
 
+func (e entry) tooDeep() bool { return len(e.path) > maxDepth }
+
 // parse reads a file twice. The decoder checks the syntax and gives values, but
 // drops lines and comments; the parser beneath it gives those.
 func parse(path, text string) (*description, error) {
@@ -36,6 +39,10 @@ func parse(path, text string) (*description, error) {
 	}
 	d := newDescription(path)
 	entries := d.outline(text)
+	if i := slices.IndexFunc(entries, entry.tooDeep); i >= 0 {
+		return nil, fmt.Errorf("%s:%d: a key is nested more than %d deep; a machine has only tables of keys, as in [l1] and then ways = 8",
+			path, entries[i].line, maxDepth)
+	}
 	if len(entries) == 0 {
 		return nil, fmt.Errorf("%s:1: no keys in it; start from a copy: smplab machine default > FILE", path)
 	}
@@ -103,7 +110,7 @@ func valueAt(value any, path []string) any {
 }
 
 // outline lists the entries of a well-formed file, and notes the comments that
-// belong to none.
+// belong to none. It stops at one that is too deep.
 func (d *description) outline(text string) []entry {
 	p := &unstable.Parser{KeepComments: true}
 	p.Reset([]byte(text))
@@ -129,7 +136,9 @@ func (d *description) outline(text string) []entry {
 		if next := node.Next(); next != nil && next.Kind == unstable.Comment {
 			found[0].beside = commentText(next)
 		}
-		entries = append(entries, found...)
+		if entries = append(entries, found...); found[0].tooDeep() {
+			break
+		}
 	}
 	d.footer = comments
 	return entries
@@ -150,7 +159,7 @@ func entriesOf(p *unstable.Parser, node *unstable.Node, table []string) []entry 
 	inline := node.Kind == unstable.KeyValue && node.Value().Kind == unstable.InlineTable
 	e.heading = inline || node.Kind != unstable.KeyValue
 	entries := []entry{e}
-	if inline {
+	if inline && !e.tooDeep() {
 		for children := node.Value().Children(); children.Next(); {
 			if child := children.Node(); child.Kind == unstable.KeyValue {
 				entries = append(entries, entriesOf(p, child, e.path)...)

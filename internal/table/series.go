@@ -56,8 +56,12 @@ func (g *grid) groups(settings []int) [][]row {
 
 func (g *grid) series(cols columns, nota notation) ([]Series, error) {
 	varying := slices.DeleteFunc(slices.Clone(cols.settings), func(c int) bool { return len(g.groups([]int{c})) == 1 })
+	groups := g.groups(cols.settings)
+	if len(groups) > maxSeries {
+		return nil, problemf(0, "the table has %d series, and the limit is %d; choose some with --where", len(groups), maxSeries)
+	}
 	var all []Series
-	for _, rows := range g.groups(cols.settings) {
+	for _, rows := range groups {
 		s := Series{Line: rows[0].line}
 		for _, c := range cols.settings {
 			s.Settings = append(s.Settings, Setting{g.name(c), rows[0].cell(c)})

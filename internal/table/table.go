@@ -9,8 +9,15 @@ package table
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/smplab/smplab/internal/fit"
+)
+
+// The limits keep a fit to a few seconds. A sweep has no more series than that.
+const (
+	maxLines  = 100_000
+	maxSeries = 1024
 )
 
 // Options say what a table leaves open. A column is given by its name or by its
@@ -54,6 +61,9 @@ func problemf(line int, format string, args ...any) Problem {
 
 // Parse reads text as package textfile returns it.
 func Parse(text string, opt Options) (Table, error) {
+	if strings.Count(strings.TrimRight(text, "\n"), "\n") >= maxLines {
+		return Table{}, problemf(0, "the table has more than the limit of %d lines; average the repeats of each n first", maxLines)
+	}
 	rows, sep, err := split(text)
 	if err != nil {
 		return Table{}, err

@@ -2,6 +2,7 @@ package table
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -69,6 +70,14 @@ func TestOptionsDecide(t *testing.T) {
 	}
 }
 
+func manySeries(n int) string {
+	text := []byte("locking,cpus,throughput\n")
+	for i := range n {
+		text = fmt.Appendf(text, "m%d,1,5\n", i)
+	}
+	return string(text)
+}
+
 func TestRefusalsNameTheLineAndTheCause(t *testing.T) {
 	for _, c := range []struct {
 		text string
@@ -76,6 +85,8 @@ func TestRefusalsNameTheLineAndTheCause(t *testing.T) {
 		want string
 	}{
 		{"\n\n", 0, "empty"},
+		{strings.Repeat("1,2\n", maxLines+1), 0, "limit of 100000 lines"},
+		{manySeries(maxSeries + 1), 0, "1025 series"},
 		{"\nn,throughput\n", 2, "too few points"},
 		{"5\n6\n", 1, "no row holds two numbers"},
 		{"1,5\n\n2,-7", 3, "cannot be negative"},
@@ -99,7 +110,7 @@ func TestRefusalsNameTheLineAndTheCause(t *testing.T) {
 	} {
 		_, err := Parse(c.text, Options{})
 		if p, _ := errors.AsType[Problem](err); p.Line != c.line || !strings.Contains(p.Text, c.want) {
-			t.Errorf("%q: got line %d, %v; want line %d, %q", c.text, p.Line, err, c.line, c.want)
+			t.Errorf("%.80q: got line %d, %v; want line %d, %q", c.text, p.Line, err, c.line, c.want)
 		}
 	}
 }

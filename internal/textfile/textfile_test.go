@@ -3,6 +3,7 @@ package textfile
 import (
 	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
 func TestEveryEncodingGivesTheSameText(t *testing.T) {
@@ -31,4 +32,16 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+func FuzzReadFrom(f *testing.F) {
+	for _, data := range []string{"\ufeffé\r\n", "\xe9\r", "\xff\xfea\x00\x00\xd8", "\x00\x00\xfe\xff\x00\x00\x00a", "\x00a\x00b"} {
+		f.Add(data)
+	}
+	f.Fuzz(func(t *testing.T, data string) {
+		text, err := ReadFrom(strings.NewReader(data), "f", 1000)
+		if err != nil && !strings.HasPrefix(err.Error(), "f: ") || !utf8.ValidString(text) || strings.ContainsAny(text, "\r\x00") {
+			t.Errorf("got %q, %v", text, err)
+		}
+	})
 }
