@@ -71,6 +71,8 @@ func (f *debugFlags) run(cmd *cobra.Command, args []string) error {
 			return fmt.Errorf("-x %w", err)
 		}
 		script.Name, script.In = f.script, strings.NewReader(text)
+	} else if out, ok := cmd.OutOrStdout().(*stickyWriter); ok {
+		script.Unheard = func() bool { return out.err != nil }
 	}
 	scripted := fromFile || !term.IsTerminal(int(os.Stdin.Fd()))
 	if f.boot.lab.given() {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -93,9 +94,10 @@ func runRecorded(cmd *cobra.Command, settings sweep.Settings, files *recordFlags
 	return r, err
 }
 
-// untilInterrupt returns a context that Ctrl-C ends. A second Ctrl-C ends the process.
+// untilInterrupt returns a context that Ctrl-C or a plain kill ends, so that no
+// half-written file is left. A second signal ends the process.
 func untilInterrupt(cmd *cobra.Command) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt)
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	return ctx, stop
 }

@@ -14,6 +14,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
+	"syscall"
 )
 
 // A File is an output under way. Writes are buffered, and [File.Commit] reports
@@ -24,6 +26,9 @@ type File struct {
 	draft  *os.File
 	buffer *bufio.Writer
 }
+
+// drafts has the path of each hidden file as a key.
+var drafts sync.Map
 
 // Create starts a file. One that has the name already stays as it is until
 // [File.Commit]. A device or a pipe cannot be replaced, and is written directly.
@@ -70,12 +75,18 @@ func (f *File) openDraft(target string) (err error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("there is no folder %s; make it first", filepath.Dir(target))
 	}
+	if err == nil {
+		drafts.Store(f.draft.Name(), nil)
+	}
 	return err
 }
 
 func (f *File) Write(p []byte) (int, error) {
-	n, err := f.buffer.Write(p)
-	return n, f.explain(err)
+	_, err := f.buffer.Write(p)
+	if err = f.explain(err); err != nil {
+		return 0, err
+	}
+	return len(p), nil
 }
 
 // Commit gives the file its name. After an error nothing of it is left.
@@ -97,12 +108,22 @@ func (f *File) Discard() {
 	_ = f.draft.Close()
 	if f.target != "" {
 		_ = os.Remove(f.draft.Name())
+		drafts.Delete(f.draft.Name())
 	}
 }
 
-// explain names the user's file in place of the draft.
+// DiscardAll drops every file that is under way, for a process that must end at
+// once. Any goroutine may call it.
+func DiscardAll() {
+	for path := range drafts.Range {
+		_ = os.Remove(path.(string)) // it may have been committed meanwhile
+	}
+}
+
+// explain names the user's file in place of the draft. A reader that has left its
+// pipe, as head does, has lost nothing.
 func (f *File) explain(err error) error {
-	if err == nil {
+	if err == nil || errors.Is(err, syscall.EPIPE) {
 		return nil
 	}
 	return fmt.Errorf("cannot write %s: %w", f.name, cmp.Or(errors.Unwrap(err), err))

@@ -72,3 +72,13 @@ func TestAWrongPathIsRefusedWithItsCause(t *testing.T) {
 		}
 	}
 }
+
+func TestDiscardAllLeavesOnlyWhatWasCommitted(t *testing.T) {
+	t.Chdir(t.TempDir())
+	must(t, start(t, "kept", "a").Commit())
+	defer start(t, "dropped", "b").Discard()
+	outfile.DiscardAll()
+	if left, err := os.ReadDir("."); err != nil || len(left) != 1 || left[0].Name() != "kept" {
+		t.Errorf("the folder holds %v, %v", left, err)
+	}
+}

@@ -16,11 +16,17 @@ import (
 // MaxScriptBytes bounds a script that is read whole, and a line of one that is not.
 const MaxScriptBytes = 16 << 20
 
+// unheardLines is how far a script goes in any case, so that the status of a short
+// one does not depend on who reads its output.
+const unheardLines = 100
+
 // A Script is commands with nobody at hand.
 type Script struct {
 	Name string // for errors
 	In   io.Reader
 	Echo bool // print each command after a prompt
+	// Unheard, if set, reports whether the output is lost. That ends a script which may have no end.
+	Unheard func() bool
 }
 
 // Run carries out each line as soon as it has arrived, so a program can converse
@@ -45,7 +51,7 @@ func (s Script) Run(ctx context.Context, d Debugger, out io.Writer) error {
 			}
 			if quit, err := s.obey(ctx, d, line, out); err != nil {
 				return fmt.Errorf("%s:%d: %w", s.Name, n, err)
-			} else if quit {
+			} else if quit || n >= unheardLines && s.Unheard != nil && s.Unheard() {
 				return nil
 			}
 		}
@@ -88,7 +94,9 @@ func (s Script) read(ctx context.Context, lines chan<- string) error {
 			}
 		}
 	}
-	if err := scanner.Err(); err != nil {
+	if err := scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
+		return fmt.Errorf("%s: a line has no end; put one command on each line", s.Name)
+	} else if err != nil {
 		return fmt.Errorf("%s: cannot read it: %w", s.Name, err)
 	}
 	return nil

@@ -61,3 +61,45 @@ func TestAPipeIsObeyedLineByLineUntilAnInterrupt(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// endless is a stream that repeats one byte.
+type endless byte
+
+func (e endless) Read(p []byte) (int, error) {
+	for i := range p {
+		p[i] = byte(e)
+	}
+	return len(p), nil
+}
+
+func TestAnEndlessScriptEndsWhenNobodyListens(t *testing.T) {
+	r := recorder{lines: make(chan string, unheardLines)}
+	err := Script{In: endless('\n'), Unheard: func() bool { return true }}.Run(t.Context(), r, io.Discard)
+	if err != nil || len(r.lines) != unheardLines {
+		t.Errorf("%d lines, %v", len(r.lines), err)
+	}
+}
+
+func TestAnEndlessLineIsRefused(t *testing.T) {
+	if err := (Script{In: endless('y')}).Run(t.Context(), recorder{}, io.Discard); err == nil || !strings.Contains(err.Error(), "no end") {
+		t.Error(err)
+	}
+}
+
+func FuzzScript(f *testing.F) {
+	for _, text := range []string{"c 1\r\nbt", "\ufeff# a\r\r\n", "\xff\xfec\x00\n\x00", "\x00c\x00\n"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		r := recorder{lines: make(chan string, len(text)+1)}
+		if err := (Script{Name: "f", In: strings.NewReader(text)}).Run(t.Context(), r, io.Discard); err != nil && !strings.HasPrefix(err.Error(), "f:") {
+			t.Errorf("the error names no place: %v", err)
+		}
+		close(r.lines)
+		for line := range r.lines {
+			if strings.ContainsAny(line, "\r\n\x00") {
+				t.Errorf("%q is given as a line", line)
+			}
+		}
+	})
+}
