@@ -22,6 +22,16 @@ type labCheckFlags struct {
 	format  formatFlags
 }
 
+// A gradeRecord is the output of --json for one folder: Gradescope's results.json.
+type gradeRecord struct {
+	labfolder.Grade
+	// Gradescope can show an output as HTML, and ours quote code. So both formats are named.
+	OutputFormat     string `json:"output_format"`
+	TestOutputFormat string `json:"test_output_format"`
+}
+
+func newGradeRecord(g labfolder.Grade) gradeRecord { return gradeRecord{g, "text", "text"} }
+
 // A batchRecord is the output of --json for a folder of submissions.
 type batchRecord struct {
 	Schema      int                    `json:"schema"`
@@ -97,7 +107,7 @@ func (f *labCheckFlags) run(cmd *cobra.Command, args []string) (err error) {
 	err = f.format.print(cmd, results{
 		text: func() string { return labreport.Grade(grade) },
 		csv:  func() string { return labreport.CSV([]labfolder.Submission{{Name: dir, Grade: grade}}) },
-		json: grade,
+		json: newGradeRecord(grade),
 	})
 	if err == nil && grade.Score < grade.MaxScore {
 		return errFailed
