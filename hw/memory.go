@@ -1,6 +1,7 @@
 package hw
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 	"sort"
@@ -16,7 +17,9 @@ const (
 	PageBytes = memsys.PageBytes
 	PageWords = PageBytes / WordBytes
 
-	maxMemory = 1 << 30
+	// The host keeps a directory entry for each line, so both have a limit.
+	maxMemory = 512 << 20
+	maxLines  = 1 << 24
 )
 
 // A region is one allocation, with what it takes to name every word in it.
@@ -31,14 +34,28 @@ type region struct {
 // allocate reserves zeroed memory that shares no cache line with any other.
 func (m *Machine) allocate(r region, bytes, align int) Addr {
 	start := roundUp(int(m.top), max(align, m.lineBytes()))
-	if bytes < 0 || start+bytes > maxMemory {
-		panic(fmt.Sprintf("%s needs %d bytes, but emulated memory is limited to %d in all", r.name, bytes, maxMemory))
+	if most := min(maxMemory, maxLines*m.lineBytes()); bytes < 0 || bytes > most-start {
+		panic(fmt.Errorf("%w: it is limited to %d MiB, which leaves no room for %s", errMemoryFull, most>>20, r.name))
 	}
 	r.start, m.top = Addr(start), Addr(start+max(bytes, WordBytes))
 	r.end = m.top
 	m.regions = append(m.regions, r)
 	m.mem.Grow(m.top)
 	return r.start
+}
+
+var errMemoryFull = errors.New("emulated memory is full")
+
+// CatchFullMemory is deferred by a function that lays out as much as a user asks
+// for. If memory runs out, that function then returns an error, which ends in
+// the mend, where it would have panicked.
+func CatchFullMemory(err *error, mend string) {
+	cause := recover()
+	if full, ok := cause.(error); ok && errors.Is(full, errMemoryFull) {
+		*err = fmt.Errorf("%w; %s", full, mend)
+	} else if cause != nil {
+		panic(cause)
+	}
 }
 
 func (m *Machine) lineBytes() int { return m.config.Machine.Coherence.LineBytes }

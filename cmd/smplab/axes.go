@@ -24,9 +24,27 @@ const maxRuns = 1024
 
 var errList = errors.New(`this command takes one value; "smplab sweep" takes several`)
 
-// many returns checked settings for each combination of the axes. Those that
-// differ only in CPUs stand together, the fewest first.
+// many returns checked settings for each combination of the axes.
 func (f *bootFlags) many(args []string) ([]sweep.Settings, error) {
+	runs, err := f.combinations(args)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range runs {
+		// A check builds a kernel, so it is made only for the largest of each series.
+		// A lab's child makes its own.
+		if s.CPUs == runs[len(runs)-1].CPUs && s.Lab == "" {
+			if err := s.Check(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return runs, nil
+}
+
+// combinations reads the flags. Settings that differ only in CPUs stand together,
+// the fewest first.
+func (f *bootFlags) combinations(args []string) ([]sweep.Settings, error) {
 	common, err := f.common(args)
 	if err != nil {
 		return nil, err
@@ -53,15 +71,6 @@ func (f *bootFlags) many(args []string) ([]sweep.Settings, error) {
 		g.runs = slices.DeleteFunc(g.runs, func(s sweep.Settings) bool {
 			return s.OS.Allows("", locks.Granularity{Level: s.Locking.Level}) != nil
 		})
-	}
-	for _, s := range g.runs {
-		// A check builds a kernel, so it is made only for the largest of each series.
-		// A lab's child makes its own.
-		if s.CPUs == slices.Max(counts) && s.Lab == "" {
-			if err := s.Check(); err != nil {
-				return nil, err
-			}
-		}
 	}
 	return g.runs, nil
 }

@@ -32,6 +32,7 @@ func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)
 
 func main() {
 	signal.Ignore(syscall.SIGPIPE) // a closed pipe is then an error of the write
+	guardMemory()
 	stdout := &stickyWriter{w: os.Stdout}
 	root := newRootCommand()
 	root.SetOut(stdout)

@@ -15,8 +15,6 @@ import (
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
-const maxReplayBytes = 16 << 20
-
 func newReplayCommand() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
@@ -38,7 +36,7 @@ now goes another way, as it may under a later smplab, a note says so.`,
 }
 
 func readReplay(path string) (replay.File, error) {
-	text, err := textfile.Read(path, maxReplayBytes)
+	text, err := textfile.Read(path, replay.MaxBytes)
 	if err != nil {
 		return replay.File{}, err
 	}

@@ -128,15 +128,12 @@ func applyOption(s *sweep.Settings, name, value string) error {
 	return err
 }
 
-// maxStretch is far under the time after which the watchdog calls a machine hung.
-const maxStretch hw.Cycles = 1_000_000
-
 // applyStretch leaves the name to be checked by the registry of locks.
 func applyStretch(s *sweep.Settings, class, most string) (err error) {
 	if s.Stretch == nil {
 		s.Stretch = map[string]hw.Cycles{}
 	}
-	s.Stretch[strings.ToUpper(class)], err = flagvalue.Number(most, 0, maxStretch)
+	s.Stretch[strings.ToUpper(class)], err = flagvalue.Number(most, 0, sweep.MaxStretch)
 	return err
 }
 

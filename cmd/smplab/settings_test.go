@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"strings"
 	"testing"
 
@@ -58,4 +59,41 @@ func TestTheLargestLimitsAreTheKernels(t *testing.T) {
 		}
 		*limit = 0
 	}
+}
+
+// Whatever a sweep accepts is within the limits, and gives a replay line that reads back as itself.
+func FuzzFlags(f *testing.F) {
+	f.Add("spin --cpus 1-3,8 --locking bkl,FINE --spinlock mcs --sched global --memory weak,sc --param hold=2k")
+	f.Add("--os master,partitioned --machine symmetry,opteron --set l1.ways=4 --set l2.bytes=1M --hostile --check")
+	f.Add("--subsys vm=fine --kernel preempt=none --limit pages=1.5k --change 1e3=percpu --cycles 2_000 --seed 0")
+	f.Add("fs --stretch VM$PAGE_POOL=50 --drop-lock FS$NAMES --cycles auto")
+	f.Fuzz(func(t *testing.T, line string) {
+		if strings.Contains(line, "/") || strings.Contains(line, "--lab") {
+			t.Skip("it may read a file of the host")
+		}
+		read := func(line string) ([]sweep.Settings, error) {
+			var f bootFlags
+			var cmd cobra.Command
+			f.addForMany(&cmd)
+			cmd.SetOut(io.Discard)
+			if err := cmd.ParseFlags(strings.Fields(line)); err != nil {
+				return nil, err
+			}
+			return f.combinations(cmd.Flags().Args())
+		}
+		runs, err := read(line)
+		if err != nil {
+			return
+		}
+		if len(runs) < 1 || len(runs) > maxRuns {
+			t.Fatalf("it makes %d runs", len(runs))
+		}
+		want := runs[len(runs)-1].Command()
+		if strings.Contains(want, "'") {
+			return // only a shell can read it
+		}
+		if again, err := read(strings.TrimPrefix(want, "smplab run")); err != nil || len(again) != 1 || again[0].Command() != want {
+			t.Fatalf("%s does not read back: %v", want, err)
+		}
+	})
 }

@@ -20,6 +20,9 @@ const (
 	version    = 1 // of the layout; one that adds keys that may be ignored keeps it
 )
 
+// MaxBytes is the size of the largest file that is saved or read.
+const MaxBytes = 4 << 20
+
 var errTarget = errors.New("it must name either a scenario or a workload")
 
 // A document is a file as it is stored. M is the form of its machine's values.
@@ -54,6 +57,9 @@ func (f File) Encode() ([]byte, error) {
 		return nil, err
 	}
 	text, err = json.MarshalIndent(doc, "", "  ")
+	if len(text) >= MaxBytes {
+		return nil, fmt.Errorf("the run cannot be saved: its %d inputs pass the limit of %d bytes; go back, and save an earlier point", len(f.Inputs), MaxBytes)
+	}
 	return append(text, '\n'), err
 }
 

@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -119,6 +121,35 @@ func TestABadFileIsRefusedWithTheCause(t *testing.T) {
 	}
 }
 
+func TestAbsurdSettingsAreRefused(t *testing.T) {
+	good := unsigned(encode(t, OfWorkload(unusualSettings())))
+	for _, test := range []struct{ old, updated, want string }{
+		{`": 300`, `": -300`, "stretch"},
+		{`": 300`, `": 9000000000000000000`, "stretch"},
+		{`"threads": 99`, `"threads": 99000000`, "limit threads"},
+		{`"pages": 8`, `"pages": 8000000`, "parameter pages"},
+		{`"cycles": 50000`, `"cycles": -1`, "window"},
+		{`"cycle": 1000`, `"cycle": -1`, "change of locking"},
+		{`"locking": "percpu"`, `"locking": "most"`, "most"},
+	} {
+		f, err := Parse(strings.Replace(good, test.old, test.updated, 1))
+		if err == nil {
+			_, err = f.Settings(workload.All())
+		}
+		if err == nil || !strings.Contains(err.Error(), test.want) {
+			t.Errorf("%s gives %v, want %q", test.updated, err, test.want)
+		}
+	}
+}
+
+func TestAFileTooLargeToReadIsNotSaved(t *testing.T) {
+	f := scenarioFile(t)
+	f.Inputs[0].Command = strings.Repeat("x", MaxBytes)
+	if _, err := f.Encode(); err == nil {
+		t.Error("it is encoded")
+	}
+}
+
 func TestAnotherModelOpensAndTellsOfDivergence(t *testing.T) {
 	text := strings.NewReplacer(fmt.Sprint(`"model": `, Model), `"model": 77, "new": 1`, `"l1.ways"`, `"l3.ways"`).Replace(unsigned(encode(t, scenarioFile(t))))
 	f, err := Parse(text)
@@ -169,6 +200,34 @@ func FuzzParse(f *testing.F) {
 		saved := encode(t, file)
 		if again, err := Parse(saved); err != nil || encode(t, again) != saved {
 			t.Fatalf("%v in reading back:\n%s", err, saved)
+		}
+	})
+}
+
+// Whatever a file asks of the kernel is refused, or boots and runs.
+func FuzzSettings(f *testing.F) {
+	text, err := json.Marshal(OfWorkload(unusualSettings()).Workload)
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(text)
+	f.Add([]byte(`{"name":"mix","sched":"percpu","os":"partitioned","locking":"percpu","kernel":{"preempt":"none"},"drop_lock":"FS$NAMES"}`))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		file := OfWorkload(sweep.Settings{CPUs: 2})
+		if file.Workload = new(Workload); json.Unmarshal(text, file.Workload) != nil {
+			return
+		}
+		s, err := file.Settings(workload.All())
+		if err != nil {
+			return
+		}
+		job, err := sweep.Boot(s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer job.Machine.Close()
+		if fault, ok := errors.AsType[*hw.Fault](job.Machine.RunUntil(20_000)); ok && fault.Kind == hw.Panic {
+			t.Fatal(fault)
 		}
 	})
 }

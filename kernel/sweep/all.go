@@ -7,9 +7,10 @@ import (
 	"sync"
 )
 
-// All makes a run for each of the settings, on all host cores, and returns the
-// records in the same order. Finished, if not nil, is told of each as it comes.
-// After an error, or when ctx ends, it returns the records that it has.
+// All makes a run for each of the settings, on all host cores as far as memory
+// allows, and returns the records in the same order. Finished, if not nil, is told
+// of each as it comes. After an error, or when ctx ends, it returns the records
+// that it has.
 func All(ctx context.Context, settings []Settings, finished func(Record)) ([]Record, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)

@@ -31,6 +31,7 @@ const (
 
 // Run makes one run. A failure of the emulated software is no error: it is in
 // the record's Faults. An error says that the settings are wrong, or that ctx ended.
+// While other runs fill the host's memory, it waits for those that are older.
 func Run(ctx context.Context, s Settings) (Record, error) {
 	var checker Checker
 	if s.Checker != nil {
@@ -73,6 +74,7 @@ type runner struct {
 	k        *kernel.Kernel
 	job      *workload.Job
 	record   Record
+	seat     *seat // nil in a [Course]
 	// pause, if set, has the driver of a [Course] run the machine to a cycle.
 	pause func(until hw.Cycles) error
 }
@@ -83,7 +85,8 @@ func (r *runner) registry() *lockstat.Registry { return r.k.Scheme().Registry() 
 // test-and-set under the big lock, one system call can wait for every CPU.
 func patience(cpus int) hw.Cycles { return hw.DefaultPatience + 500_000*hw.Cycles(cpus) }
 
-func boot(given Settings) (*runner, error) {
+func boot(given Settings) (_ *runner, err error) {
+	defer hw.CatchFullMemory(&err, "use fewer CPUs or users, a lower --limit, or a spin lock other than anderson, which takes a line for each CPU in each lock")
 	s := given.withDefaults()
 	if s.Cycles < MinCycles || s.Cycles > MaxCycles {
 		return nil, fmt.Errorf("the window is %d cycles, but must be from %d to %d", s.Cycles, MinCycles, MaxCycles)
@@ -126,6 +129,9 @@ func boot(given Settings) (*runner, error) {
 		}
 	}
 	for _, class := range slices.Sorted(maps.Keys(s.Stretch)) {
+		if most := s.Stretch[class]; most < 0 || most > MaxStretch {
+			return nil, fmt.Errorf("the stretch of %s is %d cycles, but must be from 0 to %d", class, most, MaxStretch)
+		}
 		if err := r.registry().Stretch(class, s.Stretch[class]); err != nil {
 			return nil, err
 		}
@@ -149,12 +155,14 @@ func (r *runner) checkLocking() error {
 }
 
 func run(ctx context.Context, s Settings, checker Checker, skipSites bool) (Record, error) {
-	r, err := boot(s)
+	seat := host.enter()
+	defer seat.leave()
+	r, err := seat.boot(ctx, s)
 	if err != nil {
 		return Record{}, err
 	}
 	defer r.m.Close()
-	r.ctx, r.registry().SkipSites = ctx, skipSites
+	r.ctx, r.seat, r.registry().SkipSites = ctx, seat, skipSites
 	return r.conduct(checker)
 }
 
@@ -204,6 +212,9 @@ func (r *runner) advance(to hw.Cycles, done func() bool) error {
 		runUntil = r.pause
 	}
 	for r.m.Now() < to && (done == nil || !done()) {
+		if r.seat != nil {
+			r.seat.giveWay(r.ctx)
+		}
 		if err := r.ctx.Err(); err != nil {
 			return err
 		}

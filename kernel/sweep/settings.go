@@ -31,6 +31,8 @@ const (
 	// MinCycles and MaxCycles bound the window.
 	MinCycles hw.Cycles = 1000
 	MaxCycles hw.Cycles = 100_000_000_000
+	// MaxStretch is far under the time after which the watchdog calls a machine hung.
+	MaxStretch hw.Cycles = 1_000_000
 )
 
 // Settings decide a run. A field that is zero takes the command line's default,

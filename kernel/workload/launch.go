@@ -30,7 +30,8 @@ func (j *Job) Allows(w Workload) error {
 
 // Launch starts a workload on a kernel that is already running, beside whatever
 // runs there. It is called between runs, and fails as [kernel.Kernel.Stopped] does.
-func Launch(k *kernel.Kernel, w Workload, params Values) (*Job, error) {
+func Launch(k *kernel.Kernel, w Workload, params Values) (_ *Job, err error) {
+	defer hw.CatchFullMemory(&err, "boot a smaller machine")
 	j, err := setUp(k, w, params)
 	if err != nil {
 		return nil, err

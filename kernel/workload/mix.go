@@ -21,6 +21,7 @@ var mix = Workload{
 	Load: func(p Values) int { return p["users"] * p["crowd"] },
 	Setup: func(j *Job) {
 		users := j.Param("users") * j.Machine.CPUs()
+		j.requireRoomForSharedFiles()
 		j.First(func(u *kernel.User) {
 			j.createSharedFiles(u)
 			// Hundreds of shells that each made their own would queue for the root far into the window.
@@ -58,6 +59,17 @@ const (
 func homeOf(user int) string { return fmt.Sprint("user", user) }
 
 func sharedName(i int) string { return fmt.Sprint("shared", i) }
+
+// requireRoomForSharedFiles refuses limits under which the scripts could never start.
+func (j *Job) requireRoomForSharedFiles() {
+	config, pages := j.Kernel.Config(), sharedFiles
+	if config.OS == kernel.Partitioned {
+		pages *= j.Machine.CPUs() // they all come from the first partition
+	}
+	if pages++; config.Limits.Pages < pages || config.Limits.Files < sharedFiles { // one more is the buffer
+		j.Refuse("the files that its scripts share need --limit pages=%d and --limit files=%d, or more", pages, sharedFiles)
+	}
+}
 
 func (j *Job) createSharedFiles(u *kernel.User) {
 	buffer, err := u.Map(1)
