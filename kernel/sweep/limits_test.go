@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
@@ -39,4 +40,16 @@ func TestMixIsRefusedExactlyWhenItCouldNotSetUp(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestManyThreadsThatThinkLongAreNoLivelock(t *testing.T) {
+	for name, threads := range map[string]string{"yield": "processes", "oltp": "clients"} {
+		pass(t, sweep.Settings{Workload: named(t, name), CPUs: 1, Cycles: sweep.MinCycles, Params: workload.Values{threads: 8, "think": 5_000_000}})
+	}
+}
+
+func TestASlowDiskIsNoLostWakeUp(t *testing.T) {
+	slow := spec.Default()
+	slow.Devices.Disk = 1_000_000
+	pass(t, sweep.Settings{Workload: named(t, "oltp"), CPUs: 1, Cycles: sweep.MinCycles, Machine: slow})
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
@@ -74,6 +75,7 @@ type runner struct {
 	k        *kernel.Kernel
 	job      *workload.Job
 	record   Record
+	patience hw.Cycles
 	seat     *seat // nil in a [Course]
 	// pause, if set, has the driver of a [Course] run the machine to a cycle.
 	pause func(until hw.Cycles) error
@@ -82,8 +84,17 @@ type runner struct {
 func (r *runner) registry() *lockstat.Registry { return r.k.Scheme().Registry() }
 
 // patience is how long the machine may go without finishing anything. With
-// test-and-set under the big lock, one system call can wait for every CPU.
-func patience(cpus int) hw.Cycles { return hw.DefaultPatience + 500_000*hw.Cycles(cpus) }
+// test-and-set under the big lock, one system call can wait for every CPU. Slow
+// devices, and many threads that think long, add to it.
+func patience(s Settings, params workload.Values) hw.Cycles {
+	devices := s.Machine.Devices
+	slowness := max(devices.Disk, devices.Console, devices.PostedWrite) / spec.Default().Devices.Disk
+	usual := (hw.DefaultPatience + 500_000*hw.Cycles(s.CPUs)) * hw.Cycles(max(slowness, 1))
+	if s.Workload.Round == nil || s.CPUs < 1 {
+		return usual
+	}
+	return max(usual, hw.Cycles(s.Workload.Round(params, s.CPUs)))
+}
 
 func boot(given Settings) (_ *runner, err error) {
 	defer hw.CatchFullMemory(&err, "use fewer CPUs or users, a lower --limit, or a spin lock other than anderson, which takes a line for each CPU in each lock")
@@ -95,13 +106,13 @@ func boot(given Settings) (_ *runner, err error) {
 	if err != nil {
 		return nil, err
 	}
-	config := hw.Config{CPUs: s.CPUs, Machine: s.Machine, Model: s.Memory, Seed: s.Seed, Patience: patience(s.CPUs)}
+	config := hw.Config{CPUs: s.CPUs, Machine: s.Machine, Model: s.Memory, Seed: s.Seed, Patience: patience(s, params)}
 	if s.Chooser != nil {
 		config.Chooser = s.Chooser()
 	} else if s.Hostile {
 		config.Chooser = hw.Hostile(s.Seed)
 	}
-	r := &runner{given: given, settings: s}
+	r := &runner{given: given, settings: s, patience: config.Patience}
 	if r.m, err = hw.New(config); err != nil {
 		return nil, err
 	}
@@ -270,7 +281,7 @@ func (r *runner) windUp() error {
 	threads := r.k.Scheduler().Threads
 	for left := threads(); left > 0; left = threads() {
 		since := r.m.Now()
-		if err := r.advance(since+4*patience(r.m.CPUs()), func() bool { return threads() < left }); err != nil {
+		if err := r.advance(since+4*r.patience, func() bool { return threads() < left }); err != nil {
 			return err
 		}
 		if threads() >= left {
@@ -278,7 +289,7 @@ func (r *runner) windUp() error {
 				Message: fmt.Sprintf("the workload was told to stop, but since cycle %d none of its last %d threads has exited", since, left)}
 		}
 	}
-	return r.advance(r.m.Now()+patience(r.m.CPUs())/2, r.k.Scheduler().RCU().Idle)
+	return r.advance(r.m.Now()+r.patience/2, r.k.Scheduler().RCU().Idle)
 }
 
 // audit checks the quiet machine, and then the workload's results.

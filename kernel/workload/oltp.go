@@ -16,6 +16,7 @@ var oltp = Workload{
 		{"clients", 0, 0, 512, "threads in all; 0 is two for each CPU"},
 		thinkParam(50_000),
 	},
+	Round: func(p Values, cpus int) int64 { return longestThinking(p, (p["clients"]+cpus-1)/cpus) },
 	Setup: func(j *Job) {
 		if j.Kernel.Config().OS == kernel.Partitioned {
 			j.Refuse("its threads share one address space on all CPUs, which the organisation partitioned rules out; use smp or master")

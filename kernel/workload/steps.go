@@ -14,6 +14,9 @@ func thinkParam(mean int) Param {
 	return Param{"think", mean, 0, 5_000_000, "mean cycles of work in user mode for each operation"}
 }
 
+// longestThinking is more than so many threads can need to think once each.
+func longestThinking(p Values, threads int) int64 { return 2 * int64(p["think"]) * int64(threads) }
+
 // A thinker works for random times, so that programs do not march in step.
 //
 //vet:owned each thread makes its own

@@ -21,6 +21,9 @@ type Workload struct {
 	// Load, if set, says how many users' worth of processes, pages and files the
 	// workload needs for each CPU. The kernel's tables are sized for 2 otherwise.
 	Load func(Values) int
+	// Round, if set, says how many cycles the threads of one CPU may take turns in user
+	// mode before any finishes an operation. The watchdog waits at least that long.
+	Round func(p Values, cpus int) int64
 	// Setup says what is to run, before the machine boots. It is called once
 	// for each run, and must share no variable between runs.
 	Setup func(j *Job)

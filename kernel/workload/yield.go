@@ -13,7 +13,8 @@ var yield = Workload{
 		{"lines", 32, 1, 256, "64-byte pieces of data that each updates between yields, which a migration has to fetch"},
 		thinkParam(2000),
 	},
-	Load: func(p Values) int { return (p["processes"] + 1) / 2 },
+	Load:  func(p Values) int { return (p["processes"] + 1) / 2 },
+	Round: func(p Values, _ int) int64 { return longestThinking(p, p["processes"]) },
 	Setup: func(j *Job) {
 		const stride = 8
 		n, lines := j.Param("processes")*j.Machine.CPUs(), j.Param("lines")
