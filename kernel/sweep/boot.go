@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel"
 	"github.com/smplab/smplab/kernel/workload"
 	"github.com/smplab/smplab/locks"
@@ -31,10 +32,20 @@ func (s Settings) Check() error {
 }
 
 // patience is how long the machine may go without finishing anything. With
-// test-and-set under the big lock, one system call can wait for every CPU.
-func patience(cpus int) hw.Cycles { return hw.DefaultPatience + 500_000*hw.Cycles(cpus) }
+// test-and-set under the big lock, one system call can wait for every CPU. Slow
+// devices, and many threads that think long, add to it.
+func patience(s Settings, params workload.Values) hw.Cycles {
+	devices := s.Machine.Devices
+	slowness := max(devices.Disk, devices.Console, devices.PostedWrite) / spec.Default().Devices.Disk
+	usual := (hw.DefaultPatience + 500_000*hw.Cycles(s.CPUs)) * hw.Cycles(max(slowness, 1))
+	if s.Workload.Round == nil || s.CPUs < 1 {
+		return usual
+	}
+	return max(usual, hw.Cycles(s.Workload.Round(params, s.CPUs)))
+}
 
-func boot(given Settings) (*runner, error) {
+func boot(given Settings) (_ *runner, err error) {
+	defer hw.CatchFullMemory(&err, "use fewer CPUs or users, a lower --limit, or a spin lock other than anderson, which takes a line for each CPU in each lock")
 	s := given.withDefaults()
 	if s.Cycles < MinCycles || s.Cycles > MaxCycles {
 		return nil, fmt.Errorf("the window is %d cycles, but must be from %d to %d", s.Cycles, MinCycles, MaxCycles)
@@ -43,13 +54,13 @@ func boot(given Settings) (*runner, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := hw.Config{CPUs: s.CPUs, Machine: s.Machine, Model: s.Memory, Seed: s.Seed, Patience: patience(s.CPUs)}
+	config := hw.Config{CPUs: s.CPUs, Machine: s.Machine, Model: s.Memory, Seed: s.Seed, Patience: patience(s, params)}
 	if s.Chooser != nil {
 		config.Chooser = s.Chooser()
 	} else if s.Hostile {
 		config.Chooser = hw.Hostile(s.Seed)
 	}
-	r := &runner{given: given, settings: s}
+	r := &runner{given: given, settings: s, patience: config.Patience}
 	if r.m, err = hw.New(config); err != nil {
 		return nil, err
 	}
@@ -77,6 +88,9 @@ func boot(given Settings) (*runner, error) {
 		}
 	}
 	for _, class := range slices.Sorted(maps.Keys(s.Stretch)) {
+		if most := s.Stretch[class]; most < 0 || most > MaxStretch {
+			return nil, fmt.Errorf("the stretch of %s is %d cycles, but must be from 0 to %d", class, most, MaxStretch)
+		}
 		if err := r.registry().Stretch(class, s.Stretch[class]); err != nil {
 			return nil, err
 		}

@@ -28,6 +28,7 @@ const (
 
 // Run makes one run. A failure of the emulated software is no error: it is in
 // the record's Faults. An error says that the settings are wrong, or that ctx ended.
+// While other runs fill the host's memory, it waits for those that are older.
 func Run(ctx context.Context, s Settings) (Record, error) {
 	var checker Checker
 	if s.Checker != nil {
@@ -51,6 +52,8 @@ type runner struct {
 	k        *kernel.Kernel
 	job      *workload.Job
 	record   Record
+	patience hw.Cycles
+	seat     *seat // nil in a [Course]
 	// pause, if set, has the driver of a [Course] run the machine to a cycle.
 	pause func(until hw.Cycles) error
 }
@@ -58,12 +61,14 @@ type runner struct {
 func (r *runner) registry() *lockstat.Registry { return r.k.Scheme().Registry() }
 
 func run(ctx context.Context, s Settings, checker Checker, skipSites bool) (Record, error) {
-	r, err := boot(s)
+	seat := host.enter()
+	defer seat.leave()
+	r, err := seat.boot(ctx, s)
 	if err != nil {
 		return Record{}, err
 	}
 	defer r.m.Close()
-	r.ctx, r.registry().SkipSites = ctx, skipSites
+	r.ctx, r.seat, r.registry().SkipSites = ctx, seat, skipSites
 	return r.conduct(checker)
 }
 
@@ -113,6 +118,9 @@ func (r *runner) advance(to hw.Cycles, done func() bool) error {
 		runUntil = r.pause
 	}
 	for r.m.Now() < to && (done == nil || !done()) {
+		if r.seat != nil {
+			r.seat.giveWay(r.ctx)
+		}
 		if err := r.ctx.Err(); err != nil {
 			return err
 		}
@@ -166,7 +174,7 @@ func (r *runner) windUp() error {
 	threads := r.k.Scheduler().Threads
 	for left := threads(); left > 0; left = threads() {
 		since := r.m.Now()
-		if err := r.advance(since+4*patience(r.m.CPUs()), func() bool { return threads() < left }); err != nil {
+		if err := r.advance(since+4*r.patience, func() bool { return threads() < left }); err != nil {
 			return err
 		}
 		if threads() >= left {
@@ -174,7 +182,7 @@ func (r *runner) windUp() error {
 				Message: fmt.Sprintf("the workload was told to stop, but since cycle %d none of its last %d threads has exited", since, left)}
 		}
 	}
-	return r.advance(r.m.Now()+patience(r.m.CPUs())/2, r.k.Scheduler().RCU().Idle)
+	return r.advance(r.m.Now()+r.patience/2, r.k.Scheduler().RCU().Idle)
 }
 
 // audit checks the quiet machine, and then the workload's results.

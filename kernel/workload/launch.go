@@ -35,6 +35,7 @@ func setUpLate(k *kernel.Kernel, w Workload, params Values) (j *Job, err error) 
 			j, err = nil, fmt.Errorf("%s cannot be set up: %v", w.Name, cause)
 		}
 	}()
+	defer hw.CatchFullMemory(&err, "boot a smaller machine")
 	return setUp(k, w, params)
 }
 
