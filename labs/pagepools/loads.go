@@ -42,33 +42,54 @@ func (s Solution) loot() explore.Scenario {
 	}
 }
 
+// A relay has CPUs act one after another. Meetings would do that too, but leave so
+// many orders open that a search would seldom come to the ones that matter.
+type relay struct{ batons *hw.Table[hw.Int] } // atomic: 1 from a pass to its wait
+
+func (r relay) pass(c *hw.Context, to int) {
+	c.WriteBarrier() // pairs with the read barrier in wait
+	r.batons.At(to).Swap(c, 1)
+}
+
+func (r relay) wait(c *hw.Context) {
+	r.batons.At(c.CPU()).Await(c, 1)
+	r.batons.At(c.CPU()).Swap(c, 0)
+	c.ReadBarrier()
+}
+
 func (s Solution) lastPage() explore.Scenario {
 	return explore.Scenario{
 		Name: "last-page", Summary: "while CPU 0 looks for a page, one CPU frees its own and another takes the other", CPUs: 3, Check: true,
 		Setup: func(w *explore.World) {
-			l, meeting := s.newLedger(w.Locks(), 2), rig.NewMeeting(w.Machine)
+			l, r := s.newLedger(w.Locks(), 2), relay{hw.NewTable[hw.Int](w.Machine, "baton", 3)}
 			l.exact = true
-			rig.OnAll(w, func(c *hw.Context) {
-				// The two swap roles, since CPU 0 may look at either first.
+			var held [3][]int // by CPU
+			// CPUs 1 and 2 swap roles, since CPU 0 may look at either first.
+			seeker := func(c *hw.Context) {
+				held[1], held[2] = l.take(c, 1), l.take(c, 1)
 				for _, giver := range []int{1, 2} {
-					var mine []int
-					if c.CPU() > 0 {
-						mine = l.take(c, 1)
-					}
-					if meeting.Meet(c); c.CPU() != giver {
-						l.put(c, mine)
-					}
-					if meeting.Meet(c); c.CPU() == giver {
-						l.put(c, mine)
-						mine = nil
-					} else {
-						mine = l.take(c, 1)
-					}
-					meeting.Meet(c)
-					l.put(c, mine)
-					meeting.Meet(c)
+					r.pass(c, 3-giver)
+					r.wait(c)
+					r.pass(c, giver)
+					found := l.take(c, 1)
+					r.wait(c)
+					held[giver] = found
 				}
-			})
+			}
+			other := func(c *hw.Context) {
+				for _, giver := range []int{1, 2} {
+					r.wait(c)
+					if l.put(c, held[c.CPU()]); c.CPU() == giver {
+						r.pass(c, 3-giver)
+						continue
+					}
+					r.pass(c, 0)
+					r.wait(c)
+					held[c.CPU()] = l.take(c, 1)
+					r.pass(c, 0)
+				}
+			}
+			w.OnCPUs(seeker, other, other)
 		},
 	}
 }

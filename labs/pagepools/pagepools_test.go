@@ -31,6 +31,7 @@ func TestMistakesLosePoints(t *testing.T) {
 		{"steals one page", wrong.StealsOnePage, "handoff", "one theft serve many calls"},
 		{"carries its loot", wrong.CarriesItsLoot, "exact", "a page was free for it"},
 		{"looks only once", wrong.LooksOnlyOnce, "exact", "a page was free for it"},
+		{"locks each list only once", wrong.LocksEachOnce, "exact", "last-page, memory sc: a schedule fails"},
 		{"a loop that never ends", wrong.NeverGivesUp, "sound", "no work has finished"},
 	} {
 		t.Run(c.name, func(t *testing.T) { labtest.Loses(t, c.mistake.Solution().Kit(), c.test, c.reason) })

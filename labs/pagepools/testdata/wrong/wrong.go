@@ -18,6 +18,7 @@ const (
 	StealsOnePage
 	CarriesItsLoot // in no list, as the kernel does
 	LooksOnlyOnce  // at each list in turn, and then fails
+	LocksEachOnce  // the same, with no glance and one page at a time
 	NeverGivesUp   // when no page is free
 )
 
@@ -111,7 +112,7 @@ func (p *pool) find(c *hw.Context) (got []int) {
 	for i := 1; i < n && len(got) == 0; i++ {
 		got = p.steal(c, me, (me+i)%n)
 	}
-	if len(got) > 0 || p.mistake == LooksOnlyOnce {
+	if len(got) > 0 || p.mistake == LooksOnlyOnce || p.mistake == LocksEachOnce {
 		return got
 	}
 	all := make([]int, n)
@@ -127,7 +128,7 @@ func (p *pool) find(c *hw.Context) (got []int) {
 }
 
 func (p *pool) steal(c *hw.Context, me, victim int) (loot []int) {
-	if p.lists.At(victim).count.Glance(c) == 0 {
+	if p.mistake != LocksEachOnce && p.lists.At(victim).count.Glance(c) == 0 {
 		return nil
 	}
 	move := func() {
@@ -135,7 +136,7 @@ func (p *pool) steal(c *hw.Context, me, victim int) (loot []int) {
 		p.push(c, me, loot[min(1, len(loot)):])
 	}
 	switch p.mistake {
-	case StealsOnePage:
+	case StealsOnePage, LocksEachOnce:
 		p.with(c, func() { loot = p.pop(c, victim, 1) }, victim)
 	case CarriesItsLoot:
 		p.with(c, func() { loot = p.pop(c, victim, 32) }, victim)
