@@ -67,23 +67,11 @@ func (t *Trial) Search(scenario string, memory spec.Model, runs int) {
 	}
 	s := t.kit.Scenarios[i]
 	s.Memory = cmp.Or(memory, s.Memory, spec.SC)
-	t.search(s, runs, fmt.Sprintf("%s, memory %s", s.Name, s.Memory), commandLine("explore", s.Name, "--lab", t.options.Dir, "--memory", string(s.Memory)))
-}
-
-// SearchKernel tries so many schedules of a run of the whole kernel. Each costs
-// many times the plain run, so keep the CPUs few and the window short.
-func (t *Trial) SearchKernel(s sweep.Settings, runs int) {
-	s = t.own(s)
-	s.Hostile, s.Cycles = false, cmp.Or(s.Cycles, 200_000)
-	command := strings.TrimPrefix(s.Command(), "smplab run ")
-	name, _, _ := strings.Cut(command, " ")
-	t.search(explore.Workload(s), runs, name, "smplab explore "+command)
-}
-
-func (t *Trial) search(target explore.Target, runs int, name, command string) {
-	result, err := explore.Search(t.ctx, target, explore.Options{Runs: runs, Seed: t.options.Seed})
+	name := fmt.Sprintf("%s, memory %s", s.Name, s.Memory)
+	result, err := explore.Search(t.ctx, s, explore.Options{Runs: runs, Seed: t.options.Seed})
 	t.check(err)
 	if result.Failure != nil {
+		command := commandLine("explore", s.Name, "--lab", t.options.Dir, "--memory", string(s.Memory))
 		t.stop(fmt.Sprintf("%s: a schedule fails.\n%s", name, result.Failure), command+" --schedule "+result.Failure.Schedule.String())
 	}
 	t.Logf("%s: no fault in %d schedules.", name, result.Runs)
@@ -110,17 +98,15 @@ func (r Run) Sample(name string) (largest, mean float64) {
 }
 
 // Run makes one run of the kernel, with the solution in it.
-func (t *Trial) Run(s sweep.Settings) Run { return t.measure(t.own(s)) }
+func (t *Trial) Run(s sweep.Settings) Run {
+	s.Seed, s.Parts, s.Lab = t.options.Seed, t.kit.Parts, t.options.Dir
+	return t.measure(s)
+}
 
 // Baseline makes one run of the kernel as it is shipped, to compare with.
 func (t *Trial) Baseline(s sweep.Settings) Run {
 	s.Seed, s.Parts = t.options.Seed, kernel.Parts{}
 	return t.measure(s)
-}
-
-func (t *Trial) own(s sweep.Settings) sweep.Settings {
-	s.Seed, s.Parts, s.Lab = t.options.Seed, t.kit.Parts, t.options.Dir
-	return s
 }
 
 func (t *Trial) measure(s sweep.Settings) Run {
@@ -149,7 +135,7 @@ func (t *Trial) Reach(g Goal) {
 	if g.Full < g.Zero {
 		bound = "at most"
 	}
-	line := fmt.Sprintf("%s: %.4g. All points need %s %.4g.", g.What, g.Got, bound, g.Full)
+	line := fmt.Sprintf("%s: %s. All points need %s %s.", g.What, figure(g.Got), bound, figure(g.Full))
 	if share >= 1 {
 		t.Logf("%s", line)
 		return
@@ -158,4 +144,12 @@ func (t *Trial) Reach(g Goal) {
 		share = 0
 	}
 	t.lose(min(share, 0.999), line+"\n"+g.Advice, cmp.Or(g.Replay, t.test.command(t.options)))
+}
+
+// figure writes four digits, and a larger number in full.
+func figure(v float64) string {
+	if math.Abs(v) >= 1000 {
+		return fmt.Sprintf("%.0f", v)
+	}
+	return fmt.Sprintf("%.4g", v)
 }
