@@ -25,6 +25,7 @@
 // A kit may hold kernel.Parts, which go into every kernel that it boots;
 // scenarios, for [lab.Trial.Search]; and workloads and spin locks, for
 // [lab.Trial.Run], whose records [lab.Trial.Reach] turns into partial credit.
+// Pass the scenarios through rig.Bounded, which cuts an endless loop short.
 // Tests of speed should need those of correctness. The points add up to 100.
 //
 // Every solution is held to the rules of package verify. A lab widens

@@ -11,6 +11,7 @@ import (
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/internal/rig"
 	"github.com/smplab/smplab/labs/lab"
 	"github.com/smplab/smplab/sched"
 )
@@ -76,6 +77,7 @@ func (s Solution) Kit() lab.Kit {
 		k.Scenarios = append(append(k.Scenarios, p.scenario()), p.more...)
 		k.Tests = append(k.Tests, p.tests()...)
 	}
+	k.Scenarios = rig.Bounded(k.Scenarios...)
 	return k
 }
 

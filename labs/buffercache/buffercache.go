@@ -4,7 +4,6 @@
 package buffercache
 
 import (
-	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel"
@@ -47,7 +46,7 @@ func Lab() lab.Lab {
 func (s Solution) Kit() lab.Kit {
 	return lab.Kit{
 		Workloads: []workload.Workload{s.lookUp(), s.trace()},
-		Scenarios: []explore.Scenario{s.sameBlock(), s.evict()},
+		Scenarios: rig.Bounded(s.sameBlock(), s.evict()),
 		Parts:     kernel.Parts{BufferIndex: func(sub *locks.Subsystem, buffers int) kernel.BufferIndex { return s.NewIndex(sub, buffers) }},
 		Tests: []lab.Test{
 			{Name: "sound", Points: 15, Run: func(t *lab.Trial) {

@@ -5,11 +5,11 @@ package falsesharing
 import (
 	"fmt"
 
-	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/internal/rig"
 	"github.com/smplab/smplab/labs/lab"
 )
 
@@ -62,7 +62,7 @@ func (s Solution) Kit() lab.Kit {
 	exact := []string{"exact"}
 	return lab.Kit{
 		Workloads: []workload.Workload{count, stamp, steer},
-		Scenarios: []explore.Scenario{s.scenario()},
+		Scenarios: rig.Bounded(s.scenario()),
 		Tests: []lab.Test{
 			{Name: "exact", Points: 10, Run: func(t *lab.Trial) {
 				t.Search("meter", spec.SC, 600)

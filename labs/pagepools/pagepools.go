@@ -3,7 +3,6 @@
 package pagepools
 
 import (
-	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel"
@@ -46,7 +45,7 @@ func (s Solution) Kit() lab.Kit {
 	correct := []string{"sound", "kernel"}
 	return lab.Kit{
 		Workloads: []workload.Workload{s.handOff()},
-		Scenarios: []explore.Scenario{s.steal(), s.loot(), s.lastPage()},
+		Scenarios: rig.Bounded(s.steal(), s.loot(), s.lastPage()),
 		Parts:     kernel.Parts{PagePool: func(sub *locks.Subsystem, pages int) vm.PagePool { return s.NewPool(sub, pages) }},
 		Tests: []lab.Test{
 			{Name: "sound", Points: 15, Run: func(t *lab.Trial) {
@@ -58,7 +57,7 @@ func (s Solution) Kit() lab.Kit {
 			{Name: "handoff", Points: 20, Needs: correct, Run: s.testHandOff},
 			{Name: "exact", Points: 25, Needs: []string{"scales"}, Run: func(t *lab.Trial) {
 				t.Search("loot", spec.SC, 400)
-				t.Search("last-page", spec.SC, 600)
+				t.Search("last-page", spec.SC, 1600) // enough to preempt a search of the lists at every step
 			}},
 		},
 	}

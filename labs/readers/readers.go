@@ -4,11 +4,11 @@
 package readers
 
 import (
-	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/internal/rig"
 	"github.com/smplab/smplab/labs/lab"
 )
 
@@ -62,7 +62,7 @@ func (s Solution) Kit() lab.Kit {
 	exclusion, grace := []string{"exclusion"}, []string{"grace"}
 	return lab.Kit{
 		Workloads: []workload.Workload{s.lockLoad(), s.rcuLoad()},
-		Scenarios: []explore.Scenario{s.exclusion(), s.together(), s.nesting(), s.grace(), s.noWait()},
+		Scenarios: rig.Bounded(s.exclusion(), s.together(), s.nesting(), s.grace(), s.noWait()),
 		Tests: []lab.Test{
 			{Name: "exclusion", Points: 10, Run: func(t *lab.Trial) {
 				t.Search("together", spec.SC, 20)

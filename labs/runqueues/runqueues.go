@@ -5,7 +5,6 @@
 package runqueues
 
 import (
-	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel"
@@ -61,7 +60,7 @@ func (s Solution) Kit() lab.Kit {
 	correct := []string{"sound", "kernel"}
 	return lab.Kit{
 		Workloads: []workload.Workload{crowd(), s.script()},
-		Scenarios: []explore.Scenario{s.robbery()},
+		Scenarios: rig.Bounded(s.robbery()),
 		Parts:     kernel.Parts{RunQueues: func(sub *locks.Subsystem, threads int) sched.RunQueues { return s.NewQueues(sub, threads) }},
 		Tests: []lab.Test{
 			{Name: "sound", Points: 15, Run: func(t *lab.Trial) {

@@ -10,6 +10,7 @@ import (
 	"github.com/smplab/smplab/hw/spec"
 	"github.com/smplab/smplab/kernel/sweep"
 	"github.com/smplab/smplab/kernel/workload"
+	"github.com/smplab/smplab/labs/internal/rig"
 	"github.com/smplab/smplab/labs/lab"
 	"github.com/smplab/smplab/locks"
 )
@@ -54,7 +55,7 @@ func (s Solution) Kit() lab.Kit {
 	return lab.Kit{
 		Workloads: []workload.Workload{spinWorkload(), arrivals},
 		Spins:     []locks.SpinKind{ticket.kind(), mcs.kind()},
-		Scenarios: slices.Concat(ticket.scenarios(), mcs.scenarios()),
+		Scenarios: rig.Bounded(slices.Concat(ticket.scenarios(), mcs.scenarios())...),
 		Tests: slices.Concat(
 			ticket.tests(5), []lab.Test{{Name: "ticket-light", Points: 5, Needs: ticket.core(), Run: ticket.isLight}},
 			mcs.tests(10), []lab.Test{{Name: "mcs-scales", Points: 15, Needs: mcs.core(), Run: mcs.scales}}),
