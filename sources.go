@@ -16,7 +16,7 @@ import (
 //go:embed go.mod hw/*.go hw/*/*.go lockstat/*.go lockstat/*/*.go locks/*.go mpc/*.go sched/*.go vm/*.go
 //go:embed kernel/*.go kernel/*/*.go kernel/*/*/*.go debugger/*.go debugger/*/*.go
 //go:embed internal/*/*.go internal/*/*/*.go
-//go:embed labs/*/*.go labs/internal/rules/*.go labs/internal/rig/*.go labs/*/handout.md labs/*/starter/*.go
+//go:embed labs/*/*.go labs/internal/rig/*.go labs/*/handout.md labs/*/starter/*.go
 var files embed.FS
 
 // Sources returns go.mod, and the Go files of the layers from hw to debugger and

@@ -28,7 +28,7 @@
 // Pass the scenarios through rig.Bounded, which cuts an endless loop short.
 // Tests of speed should need those of correctness. The points add up to 100.
 //
-// Every solution is held to the rules of package verify. A lab widens
+// Every solution is held to the rules of internal/labrules. A lab widens
 // them with Imports, and narrows them with Forbidden, so that the library's own
 // answer to the task earns nothing.
 //

@@ -19,8 +19,12 @@ import (
 
 func TestEveryLabIsComplete(t *testing.T) {
 	for i, l := range labs.All() {
-		if l.Number != i+1 || l.Outline.MaxScore() != 100 {
-			t.Errorf("%s is lab %d with %d points; want lab %d with 100", l.Name, l.Number, l.Outline.MaxScore(), i+1)
+		points := 0
+		for _, test := range l.Outline.Tests {
+			points += test.Points
+		}
+		if l.Number != i+1 || points != labtest.FullMarks {
+			t.Errorf("%s is lab %d with %d points; want lab %d with %d", l.Name, l.Number, points, i+1, labtest.FullMarks)
 		}
 		handout, err := fs.ReadFile(smplab.Sources(), "labs/"+l.Name+"/handout.md")
 		for _, section := range []string{"Goals", "Background", "Steps", "Questions", "Hints"} {

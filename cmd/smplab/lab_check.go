@@ -29,7 +29,7 @@ type batchRecord struct {
 }
 
 func newLabCheckCommand() *cobra.Command {
-	var f labCheckFlags
+	f := labCheckFlags{options: labfolder.Options{Slow: noteSlowBuild}}
 	cmd := &cobra.Command{
 		Use:   "check [DIR]",
 		Short: "Grade a lab folder, or a folder of them",

@@ -118,6 +118,13 @@ func (f *exploreFlags) labQuarry(cmd *cobra.Command, name string) (q quarry, err
 	return q, err
 }
 
+// noteSlowBuild explains a wait, on a terminal. It first erases any progress bar.
+func noteSlowBuild() {
+	if isTerminal(os.Stderr) {
+		fmt.Fprintln(os.Stderr, "\r\x1b[2KBuilding the lab's code. The first build takes a minute or so, while Go fills its cache.")
+	}
+}
+
 // inLab builds a lab folder for one use. If the student's code ends the child, it
 // says so and returns errFailed.
 func inLab(ctx context.Context, dir string, use func(labchild.Program) error) error {
@@ -128,7 +135,7 @@ func inLab(ctx context.Context, dir string, use func(labchild.Program) error) er
 	if folder.Note != "" {
 		fmt.Fprintln(os.Stderr, "smplab: note:", folder.Note)
 	}
-	program, remove, err := folder.Build(ctx)
+	program, remove, err := folder.Build(ctx, noteSlowBuild)
 	if err != nil {
 		return fmt.Errorf("--lab %s: %w", dir, err)
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smplab/smplab/internal/labrules"
 	"github.com/smplab/smplab/labs/lab"
 )
 
@@ -29,7 +30,7 @@ func IsBatch(dir string, o Options) bool {
 func isLab(dir string, o Options) bool {
 	entries, _ := os.ReadDir(dir) // Open reports the error
 	return slices.ContainsFunc(entries, func(e os.DirEntry) bool {
-		return e.Name() == markerName || o.Name != "" && !e.IsDir() && isSource(e.Name())
+		return e.Name() == markerName || o.Name != "" && !e.IsDir() && labrules.IsSource(e.Name())
 	})
 }
 
@@ -81,7 +82,7 @@ func gradeOne(ctx context.Context, dir string, o Options) (Grade, error) {
 		dir = found
 	}
 	f, err := Open(dir, o.Name)
-	if errors.Is(err, ErrNoMarker) {
+	if errors.Is(err, errNoMarker) {
 		err = fmt.Errorf("%s has no %s; grade it with --name", dir, markerName)
 	}
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"strings"
 	"testing/fstest"
+	"time"
 
 	"github.com/smplab/smplab/internal/labchild"
 )
@@ -27,20 +28,27 @@ import (
 func main() { labchild.Serve(NAME.Solution.Kit(student.Solution)) }
 `
 
-// A CompileError has the compiler's message on the student's files.
-type CompileError struct{ Message string }
+// slowBuild is more than a build takes once Go has filled its cache.
+const slowBuild = 5 * time.Second
 
-func (e *CompileError) Error() string { return "The code does not compile:\n" + e.Message }
+// A compileError has the compiler's message on the student's files.
+type compileError struct{ Message string }
+
+func (e *compileError) Error() string { return "The code does not compile:\n" + e.Message }
 
 // Build compiles the student's part, with the binary's own copy of everything
-// else, in a temporary folder that the caller removes.
-func (f *Folder) Build(ctx context.Context) (p labchild.Program, remove func(), err error) {
+// else, in a temporary folder that the caller removes. If that takes long it calls
+// slow, which may be nil, on another goroutine.
+func (f *Folder) Build(ctx context.Context, slow func()) (p labchild.Program, remove func(), err error) {
 	if len(f.files) == 0 {
-		return p, nil, &CompileError{"there is no Go file at the top of " + f.Dir}
+		return p, nil, &compileError{"there is no Go file at the top of " + f.Dir}
 	}
 	tool, err := exec.LookPath("go")
 	if err != nil {
 		return p, nil, fmt.Errorf(`a lab is built with Go (%s or later), and there is no "go" in PATH; install it from https://go.dev/dl`, goLine())
+	}
+	if slow != nil {
+		defer time.AfterFunc(slowBuild, slow).Stop()
 	}
 	tree := fstest.MapFS{}
 	if err := addLibrary(tree, ".", "internal/labchild", "labs/"+f.Lab.Name); err != nil {
@@ -93,5 +101,5 @@ func (f *Folder) compile(ctx context.Context, tool, dir, program string) error {
 	if strings.Contains(message, "main.go") && strings.Contains(message, "Solution") {
 		message += fmt.Sprintf("\nThe files must be package student, and declare: var Solution = %s.Solution{...}", f.Lab.Name)
 	}
-	return &CompileError{message}
+	return &compileError{message}
 }

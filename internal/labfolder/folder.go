@@ -16,6 +16,7 @@ import (
 	"strings"
 	"testing/fstest"
 
+	"github.com/smplab/smplab/internal/labrules"
 	"github.com/smplab/smplab/labs"
 	"github.com/smplab/smplab/labs/lab"
 )
@@ -44,8 +45,8 @@ type Folder struct {
 	files fstest.MapFS
 }
 
-// ErrNoMarker is wrapped by the error for a folder that does not say which lab it is for.
-var ErrNoMarker = errors.New("it has no " + markerName)
+// errNoMarker is wrapped by the error for a folder that does not say which lab it is for.
+var errNoMarker = errors.New("it has no " + markerName)
 
 // Open reads a folder. If name is not empty it is the lab, whatever the marker says.
 func Open(dir, name string) (*Folder, error) {
@@ -64,7 +65,7 @@ func Open(dir, name string) (*Folder, error) {
 	}
 	left := maxBytes
 	for _, entry := range entries {
-		if entry.IsDir() || !isSource(entry.Name()) {
+		if entry.IsDir() || !labrules.IsSource(entry.Name()) {
 			continue
 		}
 		source, err := readSmall(filepath.Join(dir, entry.Name()), left)
@@ -76,16 +77,11 @@ func Open(dir, name string) (*Folder, error) {
 	return f, nil
 }
 
-// isSource leaves out tests, and what the Go tool passes over.
-func isSource(name string) bool {
-	return strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go") && !strings.ContainsAny(name[:1], "._")
-}
-
 func (f *Folder) readMarker() error {
 	path := filepath.Join(f.Dir, markerName)
 	text, err := readSmall(path, maxBytes)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf(`%s is not a lab folder: %w; make one with "smplab lab new NAME DIR"`, f.Dir, ErrNoMarker)
+		return fmt.Errorf(`%s is not a lab folder: %w; make one with "smplab lab new NAME DIR"`, f.Dir, errNoMarker)
 	} else if err != nil {
 		return err
 	}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/smplab/smplab"
 	"github.com/smplab/smplab/internal/choice"
+	"github.com/smplab/smplab/internal/labrules"
 	"github.com/smplab/smplab/labs/lab"
-	"github.com/smplab/smplab/labs/verify"
 )
 
 // A Grade is a Gradescope results.json, with keys of our own beside its.
@@ -34,6 +34,8 @@ type Options struct {
 	Only string // one test, which runs whatever it needs; if empty, all
 	// Timeout is how long code may run while emulated time stands still.
 	Timeout time.Duration
+	// Slow is given to [Folder.Build].
+	Slow func()
 }
 
 // Grade grades the folder. An error is never the student's fault.
@@ -48,7 +50,7 @@ func (f *Folder) Grade(ctx context.Context, o Options) (Grade, error) {
 	}
 	g := Grade{Schema: 1, Lab: f.Lab.Name, Version: f.Lab.Version, Seed: o.Seed}
 	options := lab.Options{Seed: o.Seed, Dir: f.Dir}
-	refusal, err := f.run(ctx, &g, tests, options, o.Timeout)
+	refusal, err := f.run(ctx, &g, tests, options, o)
 	if err != nil {
 		return g, err
 	}
@@ -68,8 +70,8 @@ func (f *Folder) Grade(ctx context.Context, o Options) (Grade, error) {
 func (g *Grade) note(text string) { g.Output = strings.TrimSpace(g.Output + "\n" + text) }
 
 // run fills in the results, or says why the code may not run.
-func (f *Folder) run(ctx context.Context, g *Grade, tests []lab.Test, o lab.Options, timeout time.Duration) (refusal string, err error) {
-	violations, err := verify.Rules(f.Lab, f.files, smplab.Sources())
+func (f *Folder) run(ctx context.Context, g *Grade, tests []lab.Test, options lab.Options, o Options) (refusal string, err error) {
+	violations, err := labrules.Check(f.Lab, f.files, smplab.Sources())
 	if _, isSyntax := errors.AsType[scanner.ErrorList](err); err != nil && !isSyntax {
 		return "", err
 	}
@@ -81,19 +83,19 @@ func (f *Folder) run(ctx context.Context, g *Grade, tests []lab.Test, o lab.Opti
 		return "The code breaks the lab's rules:\n" + strings.Join(violations, "\n"), nil
 	}
 	syntax := err
-	program, remove, err := f.Build(ctx)
-	if wrong, ok := errors.AsType[*CompileError](err); ok {
+	program, remove, err := f.Build(ctx, o.Slow)
+	if wrong, ok := errors.AsType[*compileError](err); ok {
 		return wrong.Error(), nil
 	} else if err != nil {
 		return "", err
 	}
 	defer remove()
 	if syntax != nil { // in a file that the compiler has passed over, so the rules are still unchecked
-		return (&CompileError{syntax.Error()}).Error(), nil
+		return (&compileError{syntax.Error()}).Error(), nil
 	}
 
 	var printed bool
-	if g.Tests, printed, err = program.Grade(ctx, tests, o, timeout); printed {
+	if g.Tests, printed, err = program.Grade(ctx, tests, options, o.Timeout); printed {
 		g.note("The code has printed something. That is ignored: only what it does on the emulated machine earns points.")
 	}
 	return "", err

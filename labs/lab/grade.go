@@ -25,20 +25,8 @@ type Result struct {
 	Output string `json:"output"`
 }
 
-// Grade runs all tests of a kit, in this process. The results depend only on the
-// kit and the options. An error says that ctx has ended.
-func Grade(ctx context.Context, k Kit, o Options) (results []Result, err error) {
-	for _, test := range k.Tests {
-		result, err := k.Grade(ctx, test, results, o)
-		if err != nil {
-			return results, err
-		}
-		results = append(results, result)
-	}
-	return results, nil
-}
-
-// Grade runs one test. Those that it needs must be among the earlier results.
+// Grade runs one test. Those that it needs must be among the earlier results. The
+// result depends only on the kit and the options. An error says that ctx has ended.
 func (k Kit) Grade(ctx context.Context, test Test, earlier []Result, o Options) (Result, error) {
 	for _, need := range test.Needs {
 		if !slices.ContainsFunc(earlier, func(r Result) bool { return r.Name == need && r.Score == r.MaxScore }) {

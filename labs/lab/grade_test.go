@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/smplab/smplab/labs/internal/labtest"
 	"github.com/smplab/smplab/labs/lab"
 )
 
@@ -14,7 +15,7 @@ func TestEachLostPointHasAReasonAndAReplay(t *testing.T) {
 	reach := func(got float64) func(*lab.Trial) {
 		return func(t *lab.Trial) { t.Reach(lab.Goal{What: "cost", Got: got, Zero: 20, Full: 10, Advice: "Less."}) }
 	}
-	got, err := lab.Grade(t.Context(), lab.Kit{Tests: []lab.Test{
+	got := labtest.Grade(t, lab.Kit{Tests: []lab.Test{
 		{Name: "full", Points: 10, Run: reach(5)},
 		{Name: "part", Points: 10, Needs: []string{"full"}, Run: reach(17)},
 		{Name: "nearly", Points: 10, Run: reach(10.00001)},
@@ -35,15 +36,15 @@ func TestEachLostPointHasAReasonAndAReplay(t *testing.T) {
 		{Name: "gated", MaxScore: 10, Output: "It counts only once part has all its points.\nreplay: smplab lab check 'my lab' --only part --seed 7"},
 		{Name: "fails", MaxScore: 10, Output: "No.\nreplay: smplab lab check 'my lab' --only fails --seed 7"},
 	}
-	if diff := cmp.Diff(want, got); err != nil || diff != "" {
-		t.Errorf("%v (-want +got):\n%s", err, diff)
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
 
 func TestGradingEndsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	results, err := lab.Grade(ctx, lab.Kit{Tests: []lab.Test{{Name: "cut", Points: 1, Run: func(*lab.Trial) { cancel() }}}}, lab.Options{})
-	if err == nil || len(results) > 0 {
-		t.Errorf("got %v, %v; want no result and an error", results, err)
+	test := lab.Test{Name: "cut", Points: 1, Run: func(*lab.Trial) { cancel() }}
+	if result, err := (lab.Kit{}).Grade(ctx, test, nil, lab.Options{}); err == nil {
+		t.Errorf("got %v; want an error", result)
 	}
 }

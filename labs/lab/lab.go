@@ -2,7 +2,7 @@
 // solution is graded. Package labs says how to add one.
 //
 // A [Lab] is the assignment. A [Kit] is one solution to it, wrapped in the
-// workloads, scenarios and tests that exercise it. [Grade] runs those tests.
+// workloads, scenarios and tests that exercise it. [Kit.Grade] runs a test.
 //
 // Start reading at this file, then trial.go for what a test can do.
 package lab
@@ -58,12 +58,4 @@ type Test struct {
 	Needs []string
 	// Run earns all the points, unless it tells the trial otherwise.
 	Run func(t *Trial)
-}
-
-// MaxScore returns the points of all tests.
-func (k Kit) MaxScore() (points int) {
-	for _, test := range k.Tests {
-		points += test.Points
-	}
-	return points
 }

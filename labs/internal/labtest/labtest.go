@@ -11,12 +11,28 @@ import (
 	"testing"
 
 	"github.com/smplab/smplab"
+	"github.com/smplab/smplab/internal/labrules"
 	"github.com/smplab/smplab/labs/lab"
-	"github.com/smplab/smplab/labs/verify"
 )
 
 // Full says whether to run the slow tests too.
 var Full = flag.Bool("full", false, "grade each reference on ten seeds, and build every lab as a folder")
+
+// FullMarks is what the tests of every lab add up to.
+const FullMarks = 100
+
+// Grade runs all tests of a kit.
+func Grade(t *testing.T, k lab.Kit, o lab.Options) (results []lab.Result) {
+	t.Helper()
+	for _, test := range k.Tests {
+		result, err := k.Grade(t.Context(), test, results, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		results = append(results, result)
+	}
+	return results
+}
 
 func seeds() uint64 {
 	if *Full {
@@ -27,7 +43,7 @@ func seeds() uint64 {
 
 func keepsTheRules(t *testing.T, l lab.Lab, folder string) {
 	t.Helper()
-	if violations, err := verify.Rules(l, os.DirFS(folder), smplab.Sources()); err != nil || len(violations) > 0 {
+	if violations, err := labrules.Check(l, os.DirFS(folder), smplab.Sources()); err != nil || len(violations) > 0 {
 		t.Errorf("%s breaks the rules: %v\n%s", folder, err, strings.Join(violations, "\n"))
 	}
 }
@@ -37,11 +53,7 @@ func Reference(t *testing.T, l lab.Lab, k lab.Kit) {
 	t.Helper()
 	keepsTheRules(t, l, "testdata/reference")
 	for seed := range seeds() {
-		results, err := lab.Grade(t.Context(), k, lab.Options{Seed: seed + 1, Dir: "."})
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, r := range results {
+		for _, r := range Grade(t, k, lab.Options{Seed: seed + 1, Dir: "."}) {
 			say := t.Logf
 			if r.Score < r.MaxScore {
 				say = t.Errorf
@@ -56,19 +68,15 @@ func Reference(t *testing.T, l lab.Lab, k lab.Kit) {
 func Starter(t *testing.T, l lab.Lab, k lab.Kit) {
 	t.Helper()
 	keepsTheRules(t, l, "starter")
-	results, err := lab.Grade(t.Context(), k, lab.Options{Seed: 1, Dir: "."})
-	if err != nil {
-		t.Fatal(err)
-	}
 	score := 0
-	for _, r := range results {
+	for _, r := range Grade(t, k, lab.Options{Seed: 1, Dir: "."}) {
 		t.Log(describe(r))
 		if score += r.Score; r.Score < r.MaxScore && !strings.Contains(r.Output, "\nreplay: smplab ") {
 			t.Errorf("%s loses points with no replay command", r.Name)
 		}
 	}
-	if 2*score > k.MaxScore() {
-		t.Errorf("the starter earns %d of %d points", score, k.MaxScore())
+	if 2*score > FullMarks {
+		t.Errorf("the starter earns %d of %d points", score, FullMarks)
 	}
 }
 

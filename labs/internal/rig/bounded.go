@@ -20,7 +20,7 @@ func Bounded(scenarios ...explore.Scenario) (bounded []explore.Scenario) {
 			w.Machine.Observe(hw.Issuing, func(e hw.Event) {
 				if made[e.CPU]++; made[e.CPU] == maxOperations {
 					e.Context.Fault(hw.Livelock, "no work has finished in %d operations of this CPU\n"+
-						"It is in a loop that never ends, or waits for something that no CPU will do.", maxOperations)
+						"Its last steps show a loop that never ends, or a wait for something that no CPU will do.", maxOperations)
 				}
 			})
 			setup(w)

@@ -1,4 +1,4 @@
-package rules
+package labrules
 
 import (
 	"strings"
@@ -6,6 +6,7 @@ import (
 	"testing/fstest"
 
 	"github.com/smplab/smplab"
+	"github.com/smplab/smplab/labs/lab"
 )
 
 const prelude = `
@@ -34,7 +35,7 @@ func violations(t *testing.T, imports, code string) string {
 		"lock.go":      {Data: []byte("package student\n" + imports + prelude + code)},
 		"lock_test.go": {Data: []byte("package student\nimport \"os\"")},
 	}
-	found, err := Check(folder, smplab.Sources(), Allowed{Packages: []string{"hw"}, Forbidden: map[string]string{"hw.Swap": "not here"}})
+	found, err := Check(lab.Lab{Name: "mine", Forbidden: map[string]string{"hw.Swap": "not here"}}, folder, smplab.Sources())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,7 +48,7 @@ func TestWhatFalsifiesARunIsRefused(t *testing.T) {
 		{"a mutex", `import "sync"`, "", "lock.go:2: it imports sync: the host's"},
 		{"an exit", `import "os"`, "", "ending the process"},
 		{"the library's locks", `import "` + module + `locks"`, "", "writing your own"},
-		{"any other package", `import "unsafe"`, "", "may import only hw, cmp"},
+		{"any other package", `import "unsafe"`, "", "may import only hw, labs/mine, cmp"},
 		{"a field", "", method + "{ l.held = true }", "changes l.held"},
 		{"a package variable", "", "func setUp() { global++ }", "changes global"},
 		{"a field of a record", "", method + "{ n := l.nodes.At(0); n.count++ }", "changes n.count"},

@@ -1,9 +1,9 @@
-// Package rules finds, in a student's source, what would falsify a run: shared
+// Package labrules finds, in a student's source, what would falsify a run: shared
 // state outside emulated memory, anything of the host, and work that is handed to
-// the library.
+// the library. The rules are no sandbox.
 //
 // Start reading at this file, then state.go.
-package rules
+package labrules
 
 import (
 	"cmp"
@@ -16,15 +16,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/smplab/smplab/labs/lab"
 )
 
 const module = "github.com/smplab/smplab/"
-
-// Allowed is what one lab lets a solution use.
-type Allowed struct {
-	Packages  []string          // of this module, by folder
-	Forbidden map[string]string // reasons, by "package.Name"
-}
 
 // standard are the packages of the standard library that know nothing of the host.
 var standard = []string{"cmp", "errors", "fmt", "iter", "math", "math/bits", "slices", "sort", "strconv", "strings"}
@@ -47,10 +43,12 @@ var importReasons = map[string]string{
 var driving = strings.Fields(`New Boot Close Run RunUntil StopSoon Freeze Observe Observed OnFault OnHang Emit Handle HandlePageFaults
 	Route Stats Digest HottestLine LineState NewContext Start SwitchTo Suspend NewRegister NewDisk NewConsole Progress SetMode CallSite Stack`)
 
-// Check returns the violations in the Go files at the top of folder, in the order
-// of the source. Code that does not compile may have others.
-func Check(folder, library fs.FS, allowed Allowed) ([]string, error) {
-	c := &checker{allowed: allowed, positions: token.NewFileSet(), info: &types.Info{
+// Check returns the violations in the Go files at the top of folder, as
+// "file:line: reason" and in the order of the source. Code that does not compile
+// may have others. Library is the source of this module.
+func Check(l lab.Lab, folder, library fs.FS) ([]string, error) {
+	packages := append([]string{"hw", "labs/" + l.Name}, l.Imports...)
+	c := &checker{packages: packages, forbidden: l.Forbidden, positions: token.NewFileSet(), info: &types.Info{
 		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{},
 	}}
 	files, err := parseFolder(c.positions, folder, ".")
@@ -74,7 +72,8 @@ func Check(folder, library fs.FS, allowed Allowed) ([]string, error) {
 }
 
 type checker struct {
-	allowed   Allowed
+	packages  []string          // those of this module that may be imported, by folder
+	forbidden map[string]string // reasons, by "package.Name"
 	positions *token.FileSet
 	info      *types.Info
 	pkg       *types.Package
@@ -112,16 +111,16 @@ func (c *checker) checkFile(file *ast.File) {
 func (c *checker) checkImport(spec *ast.ImportSpec) {
 	path, _ := strconv.Unquote(spec.Path.Value) // the parser has checked it
 	folder, local := strings.CutPrefix(path, module)
-	if local && slices.Contains(c.allowed.Packages, folder) || slices.Contains(standard, path) {
+	if local && slices.Contains(c.packages, folder) || slices.Contains(standard, path) {
 		return
 	}
 	c.report(spec, "it imports %s: %s", folder,
-		cmp.Or(importReasons[path], "a solution may import only "+strings.Join(slices.Concat(c.allowed.Packages, standard), ", ")))
+		cmp.Or(importReasons[path], "a solution may import only "+strings.Join(slices.Concat(c.packages, standard), ", ")))
 }
 
 func (c *checker) checkName(id *ast.Ident) {
 	name := c.libraryName(id)
-	if reason := c.allowed.Forbidden[name]; reason != "" {
+	if reason := c.forbidden[name]; reason != "" {
 		c.report(id, "it uses %s: %s", id.Name, reason)
 	} else if strings.HasPrefix(name, "hw.") && slices.Contains(driving, id.Name) {
 		c.report(id, "it uses %s: %s", id.Name, forDriver)

@@ -1,4 +1,4 @@
-package rules
+package labrules
 
 import (
 	"go/ast"
