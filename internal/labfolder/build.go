@@ -16,16 +16,28 @@ import (
 	"github.com/smplab/smplab/internal/labchild"
 )
 
-// childMain calls Kit by the lab's type, so that a student's own type cannot stand in.
-const childMain = `package main
+// entry joins the student's package. It calls Kit by the lab's type, so that a
+// student's own type cannot stand in.
+const entry = `package student
 
 import (
-	"MODULE/internal/labchild"
-	"MODULE/labs/NAME"
-	student "MODULE/student"
+	smplabChild "MODULE/internal/labchild"
+	smplabLab "MODULE/labs/NAME"
 )
 
-func main() { labchild.Serve(NAME.Solution.Kit(student.Solution)) }
+//go:noinline
+func SmplabServe() { smplabChild.Serve(smplabLab.Solution.Kit(Solution)) }
+`
+
+const entryName = "smplab-entry.go"
+
+// childMain sees none of the kernel's types. Go compiles their generic methods
+// again in each package that does, which would double the build after an edit.
+const childMain = `package main
+
+import "MODULE/student"
+
+func main() { student.SmplabServe() }
 `
 
 // slowBuild is more than a build takes once Go has filled its cache.
@@ -57,6 +69,7 @@ func (f *Folder) Build(ctx context.Context, slow func()) (p labchild.Program, re
 	for name, file := range f.files {
 		tree["student/"+name] = file
 	}
+	add(tree, "student/"+entryName, expand(entry, f.Lab.Name))
 	add(tree, "child/main.go", expand(childMain, f.Lab.Name))
 
 	dir, err := os.MkdirTemp("", "smplab-")
@@ -98,7 +111,7 @@ func (f *Folder) compile(ctx context.Context, tool, dir, program string) error {
 	}
 	message := strings.ReplaceAll(string(out), dir+string(filepath.Separator), "")
 	message = strings.TrimSpace(studentFile.ReplaceAllString(heading.ReplaceAllString(message, ""), "$1"))
-	if strings.Contains(message, "main.go") && strings.Contains(message, "Solution") {
+	if strings.Contains(message, entryName) {
 		message += fmt.Sprintf("\nThe files must be package student, and declare: var Solution = %s.Solution{...}", f.Lab.Name)
 	}
 	return &compileError{message}
