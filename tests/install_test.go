@@ -83,5 +83,11 @@ func TestInstallFromAnArchive(t *testing.T) {
 			t.Error(err)
 		}
 	}
+	notices, err := os.ReadFile(filepath.Join(home, name, "THIRD-PARTY.txt"))
+	for _, notice := range []string{"==== Go: LICENSE", "cobra: LICENSE", "liberation: LICENSE-SIL", "The FreeType Project LICENSE"} {
+		if !strings.Contains(string(notices), notice) {
+			t.Errorf("THIRD-PARTY.txt lacks %q: %v", notice, err)
+		}
+	}
 	checkInstalled(t, filepath.Join(home, name, "smplab"), version+" ")
 }
