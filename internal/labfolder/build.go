@@ -11,36 +11,56 @@ import (
 	"runtime"
 	"strings"
 	"testing/fstest"
+	"time"
 
 	"github.com/smplab/smplab/internal/labchild"
 )
 
-// childMain calls Kit by the lab's type, so that a student's own type cannot stand in.
-const childMain = `package main
+// entry joins the student's package. It calls Kit by the lab's type, so that a
+// student's own type cannot stand in.
+const entry = `package student
 
 import (
-	"MODULE/internal/labchild"
-	"MODULE/labs/NAME"
-	student "MODULE/student"
+	smplabChild "MODULE/internal/labchild"
+	smplabLab "MODULE/labs/NAME"
 )
 
-func main() { labchild.Serve(NAME.Solution.Kit(student.Solution)) }
+//go:noinline
+func SmplabServe() { smplabChild.Serve(smplabLab.Solution.Kit(Solution)) }
 `
 
-// A CompileError has the compiler's message on the student's files.
-type CompileError struct{ Message string }
+const entryName = "smplab-entry.go"
 
-func (e *CompileError) Error() string { return "The code does not compile:\n" + e.Message }
+// childMain sees none of the kernel's types. Go compiles their generic methods
+// again in each package that does, which would double the build after an edit.
+const childMain = `package main
+
+import "MODULE/student"
+
+func main() { student.SmplabServe() }
+`
+
+// slowBuild is more than a build takes once Go has filled its cache.
+const slowBuild = 5 * time.Second
+
+// A compileError has the compiler's message on the student's files.
+type compileError struct{ Message string }
+
+func (e *compileError) Error() string { return "The code does not compile:\n" + e.Message }
 
 // Build compiles the student's part, with the binary's own copy of everything
-// else, in a temporary folder that the caller removes.
-func (f *Folder) Build(ctx context.Context) (p labchild.Program, remove func(), err error) {
+// else, in a temporary folder that the caller removes. If that takes long it calls
+// slow, which may be nil, on another goroutine.
+func (f *Folder) Build(ctx context.Context, slow func()) (p labchild.Program, remove func(), err error) {
 	if len(f.files) == 0 {
-		return p, nil, &CompileError{"there is no Go file at the top of " + f.Dir}
+		return p, nil, &compileError{"there is no Go file at the top of " + f.Dir}
 	}
 	tool, err := exec.LookPath("go")
 	if err != nil {
 		return p, nil, fmt.Errorf(`a lab is built with Go (%s or later), and there is no "go" in PATH; install it from https://go.dev/dl`, goLine())
+	}
+	if slow != nil {
+		defer time.AfterFunc(slowBuild, slow).Stop()
 	}
 	tree := fstest.MapFS{}
 	if err := addLibrary(tree, ".", "internal/labchild", "labs/"+f.Lab.Name); err != nil {
@@ -49,6 +69,7 @@ func (f *Folder) Build(ctx context.Context) (p labchild.Program, remove func(), 
 	for name, file := range f.files {
 		tree["student/"+name] = file
 	}
+	add(tree, "student/"+entryName, expand(entry, f.Lab.Name))
 	add(tree, "child/main.go", expand(childMain, f.Lab.Name))
 
 	dir, err := os.MkdirTemp("", "smplab-")
@@ -90,8 +111,8 @@ func (f *Folder) compile(ctx context.Context, tool, dir, program string) error {
 	}
 	message := strings.ReplaceAll(string(out), dir+string(filepath.Separator), "")
 	message = strings.TrimSpace(studentFile.ReplaceAllString(heading.ReplaceAllString(message, ""), "$1"))
-	if strings.Contains(message, "main.go") && strings.Contains(message, "Solution") {
+	if strings.Contains(message, entryName) {
 		message += fmt.Sprintf("\nThe files must be package student, and declare: var Solution = %s.Solution{...}", f.Lab.Name)
 	}
-	return &CompileError{message}
+	return &compileError{message}
 }
