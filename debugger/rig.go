@@ -215,9 +215,7 @@ func (r *rig) findings() []hw.Fault {
 // ops returns how much work the workloads have finished.
 func (r *rig) ops() (total int64) {
 	for _, job := range r.jobs {
-		for _, n := range job.Ops() {
-			total += n
-		}
+		total += job.TotalOps()
 	}
 	return total
 }

@@ -3,12 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/smplab/smplab/debugger/explore"
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/flagvalue"
 	"github.com/smplab/smplab/kernel/sweep"
 )
 
@@ -69,24 +69,12 @@ func (f finding) print(cmd *cobra.Command, q quarry, asJSON bool) error {
 		if !f.Found {
 			return q.heading + "\n\n" + f.text
 		}
-		return fmt.Sprintf("%s\n\n%sreplay: %s\n", q.heading, f.text, commandLine(f.Replay))
+		return fmt.Sprintf("%s\n\n%sreplay: %s\n", q.heading, f.text, flagvalue.CommandLine(f.Replay...))
 	}})
 	if err == nil && f.Found {
 		return errFailed
 	}
 	return err
-}
-
-// commandLine returns a call of smplab as a shell would take it.
-func commandLine(args []string) string {
-	line := "smplab"
-	for _, arg := range args {
-		if arg == "" || strings.ContainsAny(arg, " \t\n\"'\\$&;|<>()*?[]{}#~`!") {
-			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-		line += " " + arg
-	}
-	return line
 }
 
 func kindsOf[F any](faults []F, kind func(F) hw.FaultKind) (kinds []hw.FaultKind) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/smplab/smplab/internal/flagvalue"
 	"github.com/smplab/smplab/internal/labfolder"
 	"github.com/smplab/smplab/internal/report"
 	"github.com/smplab/smplab/labs"
@@ -91,7 +92,7 @@ number from "smplab lab list". The handout is DIR/README.md.`,
 				return err
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "Lab %d, %s, is in %s. Read README.md there, and grade your work with:\n  %s\n",
-				l.Number, l.Name, dir, commandLine([]string{"lab", "check", asOperand(dir)}))
+				l.Number, l.Name, dir, flagvalue.CommandLine("lab", "check", asOperand(dir)))
 			return nil
 		},
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smplab/smplab/hw"
+	"github.com/smplab/smplab/internal/flagvalue"
 )
 
 // Options say how to grade.
@@ -47,7 +48,7 @@ func (test Test) Lost(reason string, o Options) Result {
 }
 
 func (test Test) command(o Options) string {
-	return commandLine("lab", "check", o.Dir, "--only", test.Name, "--seed", fmt.Sprint(o.Seed))
+	return flagvalue.CommandLine("lab", "check", o.Dir, "--only", test.Name, "--seed", fmt.Sprint(o.Seed))
 }
 
 // stopped is the panic that ends a trial early.
@@ -60,16 +61,4 @@ func (t *Trial) run() {
 		}
 	}()
 	t.test.Run(t)
-}
-
-// commandLine returns a call of smplab as a shell would take it.
-func commandLine(args ...string) string {
-	line := "smplab"
-	for _, arg := range args {
-		if arg == "" || strings.ContainsAny(arg, " \t\n\"'\\$&;|<>()*?[]{}#~`!") {
-			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-		line += " " + arg
-	}
-	return line
 }

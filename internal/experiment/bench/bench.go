@@ -72,10 +72,7 @@ func work(c *hw.Context, n hw.Cycles) {
 // expectPerOp checks at the end that some data holds so much for each operation.
 func expectPerOp(j *workload.Job, name string, each int, peek func(*hw.Machine) int) {
 	j.AtEnd(func() error {
-		ops := 0
-		for _, n := range j.Ops() {
-			ops += int(n)
-		}
+		ops := int(j.TotalOps())
 		if got := peek(j.Machine); got != each*ops {
 			return fmt.Errorf("%s: after %d operations it holds %d, and should hold %d", name, ops, got, each*ops)
 		}
