@@ -32,10 +32,9 @@ func (j *Job) Allows(w Workload) error {
 func setUpLate(k *kernel.Kernel, w Workload, params Values) (j *Job, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			j, err = nil, fmt.Errorf("%s cannot be set up: %v", w.Name, cause)
+			j, err = nil, fmt.Errorf("%s cannot be set up: %v; boot a new machine for it, with fewer CPUs if need be", w.Name, cause)
 		}
 	}()
-	defer hw.CatchFullMemory(&err, "boot a smaller machine")
 	return setUp(k, w, params)
 }
 
