@@ -198,7 +198,7 @@ func changeCommands() []command {
 		usage: "online CPUS", prepare: prepareOnline(true), summary: "put them back", examples: []string{"online all"},
 	}, {
 		usage: "start WORKLOAD [KEY=N...]", prepare: prepareStart,
-		summary: "start a workload beside those that run", examples: []string{"start spin hold=200"},
+		summary: "start a workload beside those that run", examples: []string{"start pagefault pages=4"},
 	}, {
 		usage: "bind THREAD CPU", prepare: prepareBind, summary: "keep a thread on a CPU, or on any", examples: []string{"bind 2 1", "bind 2 any"},
 	}, {

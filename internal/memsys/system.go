@@ -164,9 +164,7 @@ func (s *System) Grow(size Addr) {
 // copy a large memory.
 func extend[T any](s []T, n int) []T {
 	if n > cap(s) {
-		grown := make([]T, 0, n+n/4)
-		adviseHugePages(grown)
-		s = append(grown, s...)
+		s = append(make([]T, 0, n+n/4), s...)
 	}
 	return s[:n]
 }

@@ -32,15 +32,15 @@ func mix(cpus int, level locks.Level) sweep.Settings {
 	return sweep.Settings{CPUs: cpus, Locking: locks.Granularity{Level: level}, Seed: 1}
 }
 
-// warm returns a machine whose workload is past its start-up.
-func warm(b *testing.B, s sweep.Settings) *hw.Machine {
+// warm returns a workload that is past its start-up.
+func warm(b *testing.B, s sweep.Settings) *workload.Job {
 	job := must(sweep.Boot(s))
 	b.Cleanup(job.Machine.Close)
 	job.Kernel.Scheme().Registry().SkipSites = true // as a run does
 	for job.TotalOps() < int64(30*s.CPUs) {
 		advance(job.Machine, 100_000)
 	}
-	return job.Machine
+	return job
 }
 
 func advance(m *hw.Machine, cycles hw.Cycles) {
@@ -100,22 +100,23 @@ func BenchmarkSpinOn64CPUs(b *testing.B) {
 	for _, lock := range []string{"ticket", "mcs", "tas"} {
 		measure(b, lock, func(b *testing.B) map[string]float64 {
 			kind := must(choice.By("spin lock", lock, locks.SpinKinds(), func(k locks.SpinKind) string { return k.Name }))
-			m := warm(b, sweep.Settings{Workload: must(workload.Named("spin")), CPUs: 64, Spin: kind, Seed: 1})
-			return map[string]float64{"R/access": perAccess(m), "aim": 1.8}
+			job := warm(b, sweep.Settings{Workload: must(workload.Named("spin")), CPUs: 64, Spin: kind, Seed: 1})
+			each := perAccess(job.Machine)
+			accesses := float64(job.Machine.Stats().Accesses) / float64(job.TotalOps())
+			return map[string]float64{"R/access": each, "aim": 1.8, "R/acquisition": each * accesses}
 		})
 	}
 }
 
 func BenchmarkMix(b *testing.B) {
 	for _, level := range []locks.Level{locks.Fine, locks.PerCPU} {
-		var on16 float64
+		on := func(b *testing.B, cpus int) float64 { return perAccess(warm(b, mix(cpus, level)).Machine) }
 		measure(b, fmt.Sprint(level, "/16CPUs"), func(b *testing.B) map[string]float64 {
-			on16 = perAccess(warm(b, mix(16, level)))
-			return map[string]float64{"R/access": on16, "aim": 0.6}
+			return map[string]float64{"R/access": on(b, 16), "aim": 0.6}
 		})
 		measure(b, fmt.Sprint(level, "/256CPUs"), func(b *testing.B) map[string]float64 {
-			each := perAccess(warm(b, mix(256, level)))
-			return map[string]float64{"R/access": each, "times-16CPUs": each / on16, "aim": 2}
+			few, many := on(b, 16), on(b, 256)
+			return map[string]float64{"times-16CPUs": many / few, "aim": 2}
 		})
 	}
 }
@@ -163,7 +164,7 @@ func BenchmarkTenTimesTheCycles(b *testing.B) {
 	measure(b, "mix", func(b *testing.B) map[string]float64 {
 		run := func(cycles hw.Cycles) (time, memory float64) {
 			before := liveMegabytes()
-			m := warm(b, mix(16, locks.Fine))
+			m := warm(b, mix(16, locks.Fine)).Machine
 			return inR(func() { advance(m, cycles) }), liveMegabytes() - before
 		}
 		time, memory := run(30_000_000)

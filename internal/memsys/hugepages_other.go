@@ -1,5 +1,0 @@
-//go:build !linux
-
-package memsys
-
-func adviseHugePages[T any]([]T) {}
