@@ -52,11 +52,7 @@ func newLabListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return format.print(cmd, results{
-				text: func() string { return report.List(entries) },
-				csv:  func() string { return report.ListCSV(entries) },
-				json: entries,
-			})
+			return format.print(cmd, listResults(entries))
 		},
 	}
 	format.add(cmd)

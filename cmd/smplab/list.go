@@ -65,15 +65,19 @@ func newListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return format.print(cmd, results{
-				text: func() string { return report.List(entries) },
-				csv:  func() string { return report.ListCSV(entries) },
-				json: entries,
-			})
+			return format.print(cmd, listResults(entries))
 		},
 	}
 	format.add(cmd)
 	return cmd
+}
+
+func listResults(entries []report.Entry) results {
+	return results{
+		text: func() string { return report.List(entries) },
+		csv:  func() string { return report.ListCSV(entries) },
+		json: entries,
+	}
 }
 
 func listOf[T any](all func() []T, entry func(T) report.Entry) func() ([]report.Entry, error) {
