@@ -29,6 +29,15 @@ func TestCallsOnPathsGiveTheirErrors(t *testing.T) {
 	})
 }
 
+func TestADeviceIsDescribedAsAnEmptyFile(t *testing.T) {
+	plain(t).run(func(p proc) {
+		if got, want := must(p.Stat("/dev/console")), (FileInfo{Links: 1}); got != want {
+			t.Errorf("it is %+v, and should be %+v", got, want)
+		}
+		p.fails(ErrNotFound, errOf(p.Stat("/dev/missing")))
+	})
+}
+
 func TestCallsOnDescriptorsGiveTheirErrors(t *testing.T) {
 	plain(t).run(func(p proc) {
 		for _, v := range volumes {

@@ -36,7 +36,8 @@ const (
 	MaxLine      = tty.MaxLine    // of a terminal, which has one character to a word
 )
 
-// Open opens a file or a device.
+// Open opens a file or a device. One that fails for want of a descriptor
+// truncates nothing, but may have created its file.
 func (u *User) Open(path string, flags OpenFlags) (FD, error) {
 	defer u.resume()
 	return u.k.fs.Open(u.trap(), &u.p.files, path, flags)
@@ -93,7 +94,7 @@ func (u *User) Sync(fd FD) error {
 	return u.k.fs.Sync(u.trap(), &u.p.files, fd)
 }
 
-// Stat describes a file or a directory.
+// Stat describes a file, a directory or a device.
 func (u *User) Stat(path string) (FileInfo, error) {
 	defer u.resume()
 	return u.k.fs.Stat(u.trap(), path)

@@ -1,6 +1,8 @@
 package fs
 
 import (
+	"strings"
+
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/kernel/internal/errno"
 )
@@ -36,6 +38,11 @@ func (fs *FS) AddDriver(d Driver) DriverID {
 // AddDevice makes a unit of a driver the file /dev/name, before boot.
 func (fs *FS) AddDevice(name string, driver DriverID, unit int) {
 	fs.devices["dev/"+name] = device{driver, unit}
+}
+
+func (fs *FS) deviceAt(path string) (device, bool) {
+	d, found := fs.devices[strings.TrimPrefix(path, "/")]
+	return d, found
 }
 
 // OpenPair makes an object with two ends, such as a pipe, and opens both.

@@ -1,8 +1,6 @@
 package fs
 
 import (
-	"strings"
-
 	"github.com/smplab/smplab/hw"
 	"github.com/smplab/smplab/internal/cost"
 	"github.com/smplab/smplab/internal/freelist"
@@ -56,7 +54,7 @@ func (fs *FS) Open(c *hw.Context, d *Descriptors, path string, flags OpenFlags) 
 	}
 	fs.sub.Enter(c)
 	c.Compute(cost.Open)
-	object, isDevice := fs.devices[strings.TrimPrefix(path, "/")]
+	object, isDevice := fs.deviceAt(path)
 	if fd = -1; !isDevice {
 		object.unit, err = fs.openInode(c, path, flags)
 	}

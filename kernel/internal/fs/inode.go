@@ -110,12 +110,14 @@ type Info struct {
 	Links     int
 }
 
-// Stat describes what a path names.
+// Stat describes what a path names. A device is like an empty file.
 func (fs *FS) Stat(c *hw.Context, path string) (info Info, err error) {
 	fs.sub.Enter(c)
 	c.Compute(cost.Open)
-	ip, err := fs.resolve(c, path, false)
-	if err == nil {
+	var ip *inode
+	if _, isDevice := fs.deviceAt(path); isDevice {
+		info.Links = 1
+	} else if ip, err = fs.resolve(c, path, false); err == nil {
 		ip.lock.AcquireRead(c)
 		info = Info{ip.kind.Load(c) == directory, ip.size.Load(c), ip.links.Load(c)}
 		ip.lock.ReleaseRead(c)
