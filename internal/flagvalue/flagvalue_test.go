@@ -90,7 +90,8 @@ func FuzzNumber(f *testing.F) {
 		if err == nil && (n < least || n > most) {
 			t.Errorf("%q gives %d, out of range", text, n)
 		}
-		if plain, notPlain := strconv.ParseInt(text, 10, 64); notPlain == nil && plain >= least && plain <= most && n != plain {
+		plain, notPlain := strconv.ParseInt(text, 10, 64)
+		if notPlain == nil && plain >= least && plain <= most && (n == plain) != (len(text) <= maxLength) {
 			t.Errorf("%q gives %d, %v", text, n, err)
 		}
 		if members, err := Range(text, 1, 256); err == nil && (len(members) == 0 || members[0] < 1 || members[len(members)-1] > 256) {
