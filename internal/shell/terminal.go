@@ -33,23 +33,31 @@ type terminal struct {
 	// While the terminal is raw, Ctrl-C is a key and no signal. Each has a token here, which
 	// a command takes if it starts before the editor has come to that key.
 	ctrlCs chan struct{}
+	// Otherwise it is a signal. One that comes after the last key of a command waits here
+	// for the command to start.
+	signals chan os.Signal
+}
+
+func newTerminal(ctx context.Context, d Debugger) *terminal {
+	return &terminal{
+		ctx: ctx, debugger: d, keyboard: os.Stdin, screen: os.Stdout,
+		keys: make(chan byte, typeAhead), ctrlCs: make(chan struct{}, typeAhead), signals: make(chan os.Signal, 1),
+	}
 }
 
 // Interact reads commands from standard input, which is a terminal, until quit,
 // Ctrl-D or the end of ctx. It leaves the terminal as it has found it. The
 // history is kept in a file, unless its name is "".
 func Interact(ctx context.Context, d Debugger, historyFile string) error {
-	t := &terminal{ctx: ctx, debugger: d, keyboard: os.Stdin, screen: os.Stdout, keys: make(chan byte, typeAhead), ctrlCs: make(chan struct{}, typeAhead)}
+	t := newTerminal(ctx, d)
 	found, err := term.GetState(int(t.keyboard.Fd()))
 	if err != nil {
 		return err
 	}
 	defer term.Restore(int(t.keyboard.Fd()), found)
 
-	// A Ctrl-C between two commands must not end the process.
-	ignored := make(chan os.Signal, 1)
-	signal.Notify(ignored, os.Interrupt)
-	defer signal.Stop(ignored)
+	signal.Notify(t.signals, os.Interrupt)
+	defer signal.Stop(t.signals)
 
 	go t.readKeys()
 	editor, err := readline.NewEx(&readline.Config{
@@ -98,13 +106,15 @@ func (t *terminal) converse(editor *readline.Instance) error {
 
 // interruptible gives work a context that Ctrl-C ends.
 func (t *terminal) interruptible(work func(context.Context) error) error {
-	ctx, stop := signal.NotifyContext(t.ctx, os.Interrupt)
+	ctx, stop := context.WithCancel(t.ctx)
 	var watcher sync.WaitGroup
 	defer watcher.Wait()
 	defer stop()
 	watcher.Go(func() {
 		select {
 		case <-t.ctrlCs:
+			stop()
+		case <-t.signals:
 			stop()
 		case <-ctx.Done():
 		}
@@ -137,17 +147,18 @@ func (t *terminal) Read(p []byte) (int, error) {
 			if !ok {
 				return 0, io.EOF
 			}
-			if key != ctrlC || t.takeCtrlC() {
+			take(t.signals) // too late for the last command, and not meant for this one
+			if key != ctrlC || take(t.ctrlCs) {
 				return copy(p, []byte{key}), nil
 			}
 		}
 	}
 }
 
-// takeCtrlC reports whether there is one that no command has taken.
-func (t *terminal) takeCtrlC() bool {
+// take removes a Ctrl-C that no command has taken, and reports whether there was one.
+func take[T any](ctrlCs <-chan T) bool {
 	select {
-	case <-t.ctrlCs:
+	case <-ctrlCs:
 		return true
 	default:
 		return false
